@@ -56,6 +56,8 @@ extern crate alloc;
 
 #[cfg(any(feature = "embedded-io", feature = "embedded-io-async"))]
 pub mod driver;
+#[doc(hidden)]
+pub mod internal;
 mod machine;
 mod parity;
 mod settings;
