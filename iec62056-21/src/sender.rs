@@ -72,7 +72,6 @@ impl Sender {
         self.line
     }
 
-    #[inline(never)]
     pub(crate) fn set_line(&mut self, line: LineSettings) {
         self.owes_settings |= core::mem::replace(&mut self.line, line) != line;
     }
@@ -122,7 +121,6 @@ impl Sender {
     }
 
     /// When the last byte is out.
-    #[inline(never)]
     pub(crate) fn end(&self) -> Instant {
         self.timer.end()
     }

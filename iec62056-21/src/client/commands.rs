@@ -2,19 +2,28 @@
 
 use meterwire_line::{Busy, LineSettings};
 
-use super::{Attempt, Client, CommandError, Config, Error, Exchange, Expect, Goal, Phase, WakeUp};
-use crate::decoder::{self, Decoder};
+use super::config::{Config, WakeUp};
+use super::event::{CommandError, Error, Outcome};
+use super::link::{Meter, Wait};
+use super::machine::Client;
+use super::receiver::Receiver;
+use super::state::State;
+use super::states::closing::{After, Closing};
+use super::states::commanding::Commanding;
+use super::states::goal::Goal;
+use super::states::identifying::Identifying;
+use super::states::waking_up::WakingUp;
 use crate::profile::Query;
 use crate::value::{Timestamp, TimestampForm, Value};
-use crate::wire::{Address, BlockCheck, CheckKind, Command, CommandId, Password, Selection, Text};
+use crate::wire::{Address, Command, CommandId, Password, Selection, Text};
 
 impl<const N: usize> Client<N> {
-    /// Asks for the standard readout. It ends in [`Outcome::Data`](super::Outcome::Data).
+    /// Asks for the standard readout. It ends in [`Outcome::Data`].
     pub fn read_out(&mut self, address: &Address) -> Result<(), CommandError> {
-        self.request(address, Selection::READOUT)
+        self.request(address, Goal::Readout)
     }
 
-    /// Enters programming mode. It ends in [`Outcome::SignedOn`](super::Outcome::SignedOn).
+    /// Enters programming mode. It ends in [`Outcome::SignedOn`].
     ///
     /// A meter in mode A or B sends its readout first, which is reported, and no operand.
     pub fn sign_on(&mut self, address: &Address) -> Result<(), CommandError> {
@@ -25,39 +34,39 @@ impl<const N: usize> Client<N> {
     /// selection may end as either does.
     pub fn select(&mut self, address: &Address, selection: Selection) -> Result<(), CommandError> {
         selection.check()?;
-        self.request(address, selection)?;
-        self.programming = Some(Self::on_programming_token);
-        Ok(())
+        self.request(address, Goal::Select(selection))
     }
 
-    /// Hands over to HDLC. It ends in [`Outcome::Hdlc`](super::Outcome::Hdlc). The next request takes the line back.
+    /// Hands over to HDLC. It ends in [`Outcome::Hdlc`]. The next request takes the line back.
     pub fn enter_hdlc(&mut self, address: &Address) -> Result<(), CommandError> {
-        self.select(address, Selection::BINARY)?;
-        self.goal = Goal::Hdlc;
-        Ok(())
+        self.request(address, Goal::Hdlc)
     }
 
-    /// Sets the line and waits for one whole push, sending nothing. It ends in [`Outcome::Data`](super::Outcome::Data).
+    /// Sets the line and waits for one whole push, sending nothing. It ends in [`Outcome::Data`].
     ///
     /// The line keeps these settings. Call it again at `Finished`, and no push is missed. Mode D is
     /// 2400 Bd 7E1, DSMR 2 and 3 are 9600 Bd 7E1, and DSMR 4 and 5 are 115200 Bd 8N1.
     pub fn listen(&mut self, line: LineSettings) -> Result<(), CommandError> {
         self.check_idle()?;
         // The push that cut the last one short may have begun already.
-        if self.goal != Goal::Listen || self.sender.line() != line {
-            self.decoder.restart(self.config.check, true);
+        let continues =
+            matches!(self.state, State::BetweenPushes) && self.link.sender.line() == line;
+        self.expect_new_meter(line);
+        if !continues {
+            self.link.receiver.discard_message();
         }
-        self.open(Goal::Listen, Selection::READOUT, line, Expect::Readout);
+        self.link.wait_for(Wait::Push);
+        self.start(State::Listening);
         Ok(())
     }
 
-    /// Sends a plain password (`P1`). It ends in [`Outcome::Acknowledged`](super::Outcome::Acknowledged); for a wrong one, most
+    /// Sends a plain password (`P1`). It ends in [`Outcome::Acknowledged`]; for a wrong one, most
     /// meters send a break.
     pub fn password(&mut self, password: &Password) -> Result<(), CommandError> {
         self.command(&Command::new(CommandId::P1, "", &[Value::new(password.expose())]))
     }
 
-    /// Reads `code` with a read command such as `R1` or `R5`. It ends in [`Outcome::Data`](super::Outcome::Data).
+    /// Reads `code` with a read command such as `R1` or `R5`. It ends in [`Outcome::Data`].
     pub fn read<'a>(
         &mut self,
         id: CommandId,
@@ -67,7 +76,7 @@ impl<const N: usize> Client<N> {
     }
 
     /// Writes `values` to `code` with a write command such as `W1`. It ends in
-    /// [`Outcome::Acknowledged`](super::Outcome::Acknowledged).
+    /// [`Outcome::Acknowledged`].
     pub fn write<'a>(
         &mut self,
         id: CommandId,
@@ -111,44 +120,43 @@ impl<const N: usize> Client<N> {
         if command.id().is_break() {
             return self.sign_off();
         }
-        self.check_session()?;
-        let len = command.encode(self.block_check(), &mut self.outgoing)?;
-        self.sender.load(len);
-        (self.command, self.exchange.has_later_block) = (command.id(), false);
-        self.begin(Goal::Command, Expect::Reply);
+        self.check_signed_on()?;
+        let check = self.link.receiver.block_check();
+        self.link.encode(|buffer| command.encode(check, buffer))?;
+        let commanding = Commanding::start(command.id(), &mut self.link);
+        self.start(State::Commanding(commanding));
         Ok(())
     }
 
-    /// Sends the break, and restores the line. It ends in [`Outcome::SignedOff`](super::Outcome::SignedOff).
+    /// Sends the break, and restores the line. It ends in [`Outcome::SignedOff`].
     pub fn sign_off(&mut self) -> Result<(), CommandError> {
-        self.check_session()?;
-        self.goal = Goal::Command;
-        self.leave();
+        self.check_signed_on()?;
+        let closing = Closing::new(Ok(Outcome::SignedOff), After::Idle, &mut self.link);
+        self.state.enter(State::Closing(closing));
         Ok(())
     }
 
     /// Gives up the running exchange, which then ends in [`Error::Aborted`] unless its result was
     /// known already. Does nothing if none is running.
     pub fn abort(&mut self) {
-        if self.phase != Phase::Closing
-            && !matches!(self.expect, Expect::Nothing | Expect::BreakAck)
-        {
-            self.fail(Error::Aborted);
+        if !matches!(self.state, State::Closing(_)) {
+            self.state.fail(Error::Aborted, &mut self.link);
         }
     }
 
     /// Whether the meter is in programming mode and the client takes a command for it.
     pub fn is_signed_on(&self) -> bool {
-        self.phase == Phase::Session
+        matches!(self.state, State::SignedOn)
     }
 
     /// Changes the settings between exchanges, as for the next meter on a bus. Unlike a new client,
     /// this one remembers to wait for a meter that has failed.
     pub fn set_config(&mut self, config: Config) -> Result<(), CommandError> {
         self.check_idle()?;
-        self.decoder = Decoder::with_capacity(decoder::Config::new().with_parity(config.parity));
-        self.sender.reset_line(config.line);
-        (self.config, self.goal) = (config, Goal::Lapse);
+        self.link.receiver = Receiver::new(&config);
+        self.link.sender.reset_line(config.line);
+        self.link.config = config;
+        self.state = State::Idle;
         Ok(())
     }
 
@@ -170,48 +178,53 @@ impl<const N: usize> Client<N> {
         }
     }
 
-    fn request(&mut self, address: &Address, selection: Selection) -> Result<(), CommandError> {
+    /// If the message that is being sent is `B0`, has another follow it and returns `true`.
+    #[cfg(feature = "gateway")]
+    pub(crate) fn repeat_break(&mut self) -> bool {
+        let message = CommandId::B0.without_data(self.link.receiver.block_check());
+        let is_break = self.link.is_sending(&message);
+        self.link.meter.needs_break |= is_break;
+        is_break
+    }
+
+    fn request(&mut self, address: &Address, goal: Goal) -> Result<(), CommandError> {
         self.check_idle()?;
-        let len = address.encode_request(&mut self.outgoing)?;
-        self.sender.load(len);
-        let first = match self.config.wake_up {
-            WakeUp::Normal | WakeUp::Fast => Expect::Awake,
-            WakeUp::None | WakeUp::Burst(_) => Expect::Identification,
+        self.link.encode(|buffer| address.encode_request(buffer))?;
+        self.expect_new_meter(self.link.config.line);
+        let link = &mut self.link;
+        let first = match link.config.wake_up {
+            WakeUp::Normal => State::WakingUp(WakingUp::normal(goal, link)),
+            WakeUp::Fast => State::WakingUp(WakingUp::fast(goal, link)),
+            WakeUp::None | WakeUp::Burst(_) => State::Identifying(Identifying::start(goal, link)),
         };
-        self.open(Goal::Select, selection, self.config.line, first);
+        self.start(first);
         Ok(())
     }
 
-    fn open(&mut self, goal: Goal, selection: Selection, line: LineSettings, expect: Expect) {
-        self.sender.set_line(line);
-        (self.selection, self.programming) = (selection, None);
-        self.check = self.config.check;
-        self.exchange = Exchange::default();
-        self.begin(goal, expect);
+    fn expect_new_meter(&mut self, line: LineSettings) {
+        self.link.sender.set_line(line);
+        self.link.meter = Meter::default();
+        self.link.receiver.expect_new_meter(&self.link.config);
     }
 
-    fn begin(&mut self, goal: Goal, expect: Expect) {
-        (self.goal, self.phase, self.expect) = (goal, Phase::Starting, expect);
-        (self.bytes_heard, self.tries, self.attempt) = (0, 0, Attempt::default());
+    fn start(&mut self, first: State) {
+        self.link.start_exchange();
+        self.state.enter(first);
     }
 
     fn check_idle(&self) -> Result<(), CommandError> {
-        match self.phase {
-            Phase::Idle => Ok(()),
-            Phase::Session => Err(CommandError::SignedOn),
+        match self.state {
+            State::Idle | State::BetweenPushes => Ok(()),
+            State::SignedOn => Err(CommandError::SignedOn),
             _ => Err(Busy.into()),
         }
     }
 
-    fn check_session(&self) -> Result<(), CommandError> {
-        match self.phase {
-            Phase::Session => Ok(()),
-            Phase::Idle => Err(CommandError::NotSignedOn),
+    fn check_signed_on(&self) -> Result<(), CommandError> {
+        match self.state {
+            State::SignedOn => Ok(()),
+            State::Idle | State::BetweenPushes => Err(CommandError::NotSignedOn),
             _ => Err(Busy.into()),
         }
-    }
-
-    pub(super) fn block_check(&self) -> BlockCheck {
-        self.check.map_or(BlockCheck::Xor, CheckKind::block_check)
     }
 }

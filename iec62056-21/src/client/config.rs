@@ -1,4 +1,4 @@
-use meterwire_line::{Baud, Duration, LineSettings};
+use meterwire_line::{Baud, Duration, Instant, LineSettings};
 
 use crate::ParityMode;
 use crate::sender::OPENING_LINE;
@@ -59,8 +59,8 @@ pub struct Config {
     pub(super) guard: Millis,
 }
 
-/// Half the RAM of a `Duration`, for up to 49 days.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// A span of up to 49 days in milliseconds. It takes half the RAM of a `Duration`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(super) struct Millis(pub(super) u32);
 
@@ -72,6 +72,11 @@ impl Millis {
 
     pub(super) const fn get(self) -> Duration {
         Duration::from_micros(self.0 as u64 * 1000)
+    }
+
+    /// The instant that lies this long after `start`.
+    pub(super) fn after(self, start: Instant) -> Instant {
+        start + self.get()
     }
 }
 

@@ -1,0 +1,201 @@
+//! Turns received bytes into what the meter said. Echoes of our own commands are dropped here.
+
+use super::config::Config;
+use super::event::{Error, Event};
+use crate::decoder::{self, Data, DataSet, Decoder, End, Token, Verdict};
+use crate::wire::{BlockCheck, CheckKind, CommandId, Identification, OptionSelect};
+
+/// Something that came from the line. Its text is in the [`Receiver`] until the next byte.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Heard {
+    /// The echo of our request.
+    Request,
+    Identification,
+    /// The echo of our option select, or the confirmation of mode E.
+    OptionSelect,
+    Ack,
+    Nak,
+    Break,
+    /// A `P0` starts. Its data follow only if a state takes it as the answer.
+    OperandStart,
+    Data(Token),
+    End,
+}
+
+/// An event for the caller. `poll` builds it from the text in the [`Receiver`].
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Report {
+    Identification,
+    Operand(Token),
+    Data(Token),
+    Refusal(Token),
+    End,
+}
+
+/// What has come since we last sent.
+#[derive(Debug, Clone, Copy, Default)]
+struct Answer {
+    has_started: bool,
+    /// A command is arriving. It is taken for the echo of ours, and dropped up to its end.
+    is_in_echo: bool,
+    /// Bytes were skipped that the decoder no longer counts.
+    has_noise: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Receiver<const N: usize> {
+    answer: Answer,
+    /// The pinned check, or the one that the meter has shown in this exchange.
+    check: Option<CheckKind>,
+    decoder: Decoder<N>,
+}
+
+impl<const N: usize> Receiver<N> {
+    pub(super) fn new(config: &Config) -> Self {
+        Self {
+            answer: Answer::default(),
+            check: config.check,
+            decoder: Decoder::with_capacity(decoder::Config::new().with_parity(config.parity)),
+        }
+    }
+
+    /// Forgets the check that the last meter has shown.
+    pub(super) fn expect_new_meter(&mut self, config: &Config) {
+        self.check = config.check;
+    }
+
+    /// Keeps to the check of the message that has just ended, if it held.
+    pub(super) fn learn_check(&mut self) {
+        if let Verdict::Verified(kind) = self.last_end().verdict {
+            self.check = Some(kind);
+        }
+    }
+
+    /// The check to send commands with.
+    pub(super) fn block_check(&self) -> BlockCheck {
+        self.check.map_or(BlockCheck::Xor, CheckKind::block_check)
+    }
+
+    /// Drops any part of a message. Data count again from the next identification or STX.
+    pub(super) fn discard_message(&mut self) {
+        self.decoder.restart(self.check, true);
+    }
+
+    /// Drops any part of a message. Data count again at once, even without STX.
+    pub(super) fn expect_block_without_stx(&mut self) {
+        self.decoder.restart(self.check, false);
+    }
+
+    pub(super) fn expect_answer(&mut self) {
+        self.answer = Answer::default();
+    }
+
+    /// What was just heard belongs to the meter's answer.
+    pub(super) fn note_answer(&mut self) {
+        self.answer.has_started = true;
+        self.answer.is_in_echo = false;
+    }
+
+    pub(super) fn has_answer_started(&self) -> bool {
+        self.answer.has_started
+    }
+
+    /// Takes bytes from the front of `bytes`, up to the decoder's next token.
+    pub(super) fn receive(&mut self, bytes: &mut &[u8]) -> Option<Heard> {
+        let token = self.decoder.advance(bytes)?;
+        self.classify(token)
+    }
+
+    /// Hands out what the decoder still holds after a silence. Call it until it returns `None`.
+    pub(super) fn flush(&mut self) -> Option<Heard> {
+        loop {
+            let token = self.decoder.conclude()?;
+            if let Some(heard) = self.classify(token) {
+                return Some(heard);
+            }
+        }
+    }
+
+    pub(super) fn note_line_error(&mut self) {
+        self.decoder.handle_line_error();
+    }
+
+    fn classify(&mut self, token: Token) -> Option<Heard> {
+        match token {
+            Token::Command => {
+                self.answer.is_in_echo = true;
+                match self.decoder.command_id() {
+                    CommandId::P0 => Some(Heard::OperandStart),
+                    id => id.is_break().then_some(Heard::Break),
+                }
+            }
+            _ if self.answer.is_in_echo => {
+                self.answer.is_in_echo = token != Token::End;
+                None
+            }
+            // A stray STX, or an identification that nothing followed, is no answer. A NAK for it
+            // could make the meter repeat a block that we have had already.
+            Token::End if !self.answer.has_started && !self.last_end().verdict.is_verified() => {
+                self.answer.has_noise |= self.last_end().skipped > 0;
+                None
+            }
+            Token::End => Some(Heard::End),
+            Token::Request => Some(Heard::Request),
+            Token::Identification => Some(Heard::Identification),
+            Token::OptionSelect => Some(Heard::OptionSelect),
+            Token::Ack => Some(Heard::Ack),
+            Token::Nak => Some(Heard::Nak),
+            _ => token.is_data().then_some(Heard::Data(token)),
+        }
+    }
+
+    /// The error for a wait in which no message came.
+    pub(super) fn timeout_error(&self) -> Error {
+        if !self.answer.has_noise && self.decoder.skipped() == 0 {
+            Error::NoAnswer
+        } else if self.decoder.parity().is_overlooked() {
+            Error::ParityInBit7
+        } else {
+            Error::Garbled
+        }
+    }
+
+    /// Whether what we send needs its parity in bit 7.
+    pub(super) fn needs_parity_added(&self) -> bool {
+        self.decoder.parity().is_to_be_added()
+    }
+
+    pub(super) fn identification(&self) -> Identification<'_> {
+        self.decoder.identification()
+    }
+
+    pub(super) fn option_select(&self) -> OptionSelect {
+        self.decoder.option_select()
+    }
+
+    pub(super) fn last_end(&self) -> &End {
+        self.decoder.last_end()
+    }
+
+    /// The data set of `token`, if it is one.
+    pub(super) fn data_set(&self, token: Token) -> Option<DataSet<'_>> {
+        match self.decoder.data(token) {
+            Data::Set(set) => Some(set),
+            _ => None,
+        }
+    }
+
+    pub(super) fn event(&self, report: Report) -> Event<'_> {
+        match report {
+            Report::Identification => Event::Identification(self.identification()),
+            Report::End => Event::End(*self.last_end()),
+            Report::Operand(token) | Report::Data(token) | Report::Refusal(token) => {
+                match (report, self.decoder.data(token)) {
+                    (Report::Operand(_), Data::Set(set)) => Event::Operand(set.value),
+                    (Report::Refusal(_), Data::Set(set)) => Event::Refusal(set),
+                    (_, data) => Event::Data(data),
+                }
+            }
+        }
+    }
+}
