@@ -14,7 +14,7 @@ use dsfg::gateway::{
     AccessCode, Config, Counter, Event, Gateway, Indication, LastEvent, Measurand, Overflow, Scale,
     SetPoint, Tables, Trigger,
 };
-use dsfg::iec870_5_103::wire::{DateTime, TimeOfDay};
+use dsfg::iec870_5::wire::{DateTime, TimeOfDay};
 use dsfg::line::sim::{Faults, Line, Tap};
 use dsfg::line::{Baud, Duration, Framing, LineSettings};
 use dsfg::{

@@ -112,7 +112,7 @@
 //! |---|---|
 //! | `embedded-io`, `embedded-io-async` | The drivers in [`line`](mod@line) |
 //! | `sim` | Its simulated line, for tests on a host. It needs an allocator |
-//! | `gateway` | The module `gateway`, which turns values into IEC 60870-5-101 and -104 points. It builds on `iec870-5-103` |
+//! | `gateway` | The module `gateway`, which turns values into IEC 60870-5-101 and -104 points. It builds on `iec870-5` |
 //! | `defmt`, `serde` | Their traits on the plain data types and the bus configurations |
 
 #![no_std]
@@ -155,6 +155,9 @@ pub use time;
 #[doc(no_inline)]
 pub use gateway::Gateway;
 #[cfg(feature = "gateway")]
+pub use iec870_5;
+#[cfg(feature = "gateway")]
+#[doc(hidden)]
 pub use iec870_5_103;
 pub use meterwire_line as line;
 #[doc(no_inline)]

@@ -101,7 +101,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `gateway` | The module of that name, and the crate `iec870_5_103` for its ASDUs |
+//! | `gateway` | The module of that name, and the crate `iec870_5` for its ASDUs |
 //! | `embedded-io`, `embedded-io-async` | The drivers in [`line`](mod@line) |
 //! | `sim` | Its simulated line, for tests on a host. It needs an allocator |
 //! | `defmt`, `serde` | Their traits, for the plain data types |
@@ -127,6 +127,9 @@ pub use decoder::{Data, DataSet, Decoder, ParityMode, Verdict};
 #[doc(no_inline)]
 pub use gateway::Gateway;
 #[cfg(feature = "gateway")]
+pub use iec870_5;
+#[cfg(feature = "gateway")]
+#[doc(hidden)]
 pub use iec870_5_103;
 pub use meterwire_line as line;
 #[doc(no_inline)]

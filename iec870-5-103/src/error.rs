@@ -1,6 +1,7 @@
 //! Why a machine does not take a command.
 
-use crate::wire::EncodeError;
+use iec870_5::link;
+use iec870_5::wire::EncodeError;
 
 /// Why a request or a report was not taken. Nothing was sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]
@@ -34,4 +35,13 @@ pub enum CommandError {
     /// The data cannot be encoded.
     #[error(transparent)]
     Encode(#[from] EncodeError),
+}
+
+impl CommandError {
+    pub(crate) const fn from_link(error: link::CommandError) -> Self {
+        match error {
+            link::CommandError::Encode(error) => Self::Encode(error),
+            _ => Self::Busy,
+        }
+    }
 }

@@ -55,7 +55,7 @@
 //! | Poll relays | [`Master`] | 1 KiB, and 224 octets a station |
 //! | Run procedures of your own | [`link::Secondary`], [`link::Primary`] | 0.6 KiB each |
 //! | Listen to a line or read a trace | [`Decoder`] | 0.3 KiB |
-//! | Parse and encode | [`wire`], and [`telecontrol`] for -101 and -104 | none |
+//! | Parse and encode | [`wire`] | none |
 //!
 //! # Timers
 //!
@@ -84,26 +84,22 @@
 //! | `embedded-io`, `embedded-io-async` | The drivers in [`line`](mod@line) |
 //! | `sim` | Its simulated line, for tests on a host. It needs an allocator |
 //! | `defmt`, `serde` | Their traits, for the plain data types |
+//! | `log`, `defmt` | Traces of each change of state, timeout and dropped frame, without the user data |
 
 #![no_std]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 
-mod clock;
-pub mod decoder;
-mod division;
 mod error;
-mod field;
-mod framer;
 pub mod link;
 mod macros;
 pub mod master;
 pub mod slave;
-pub mod telecontrol;
 pub mod wire;
 
 #[doc(no_inline)]
 pub use decoder::Decoder;
 pub use error::CommandError;
+pub use iec870_5::{self, decoder, telecontrol};
 #[doc(no_inline)]
 pub use master::Master;
 pub use meterwire_line as line;

@@ -1,71 +1,6 @@
-//! The three shapes that most wire types have.
+//! Macros that declare the types of the wire format.
 
-/// A number with a meaning of its own. With a list, its standard values get constants and names.
-macro_rules! code {
-    ($(#[$meta:meta])* $name:ident($raw:ty);) => {
-        $(#[$meta])*
-        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-        pub struct $name($raw);
-
-        impl $name {
-            /// Any value, standard or not.
-            pub const fn new(number: $raw) -> Self {
-                Self(number)
-            }
-
-            /// The number on the wire.
-            pub const fn get(self) -> $raw {
-                self.0
-            }
-        }
-
-        impl core::fmt::Display for $name {
-            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-                self.0.fmt(f)
-            }
-        }
-
-        $crate::macros::transparent!($name($raw));
-    };
-    ($(#[$meta:meta])* $name:ident { $($constant:ident = $number:literal $text:literal,)* }) => {
-        $crate::macros::code! { $(#[$meta])* $name(u8); }
-
-        impl $name {
-            $(
-                #[doc = concat!(stringify!($number), ": ", $text, ".")]
-                pub const $constant: Self = Self($number);
-            )*
-
-            /// What a standard value means, in a few English words.
-            pub const fn name(self) -> Option<&'static str> {
-                match self.0 {
-                    $($number => Some($text),)*
-                    _ => None,
-                }
-            }
-        }
-    };
-}
-
-/// Puts a newtype on the wire as what it wraps.
-macro_rules! transparent {
-    ($name:ident($raw:ty)) => {
-        impl $crate::field::Field<'_> for $name {
-            const SIZE: usize = size_of::<$raw>();
-
-            #[inline]
-            fn read(reader: &mut $crate::field::Reader<'_>) -> Self {
-                Self(reader.get())
-            }
-
-            fn write(&self, writer: &mut $crate::field::Writer<'_>) {
-                writer.put(&self.0);
-            }
-        }
-    };
-}
+pub(crate) use iec870_5::{code, transparent};
 
 /// A struct whose fields follow each other on the wire in the order of their declaration.
 macro_rules! record {
@@ -86,19 +21,19 @@ macro_rules! record {
             }
         }
 
-        impl $crate::field::Field<'_> for $name {
-            const SIZE: usize = 0 $(+ <$type as $crate::field::Field>::SIZE)*;
+        impl iec870_5::field::Field<'_> for $name {
+            const SIZE: usize = 0 $(+ <$type as iec870_5::field::Field>::SIZE)*;
 
             #[inline]
-            fn read(reader: &mut $crate::field::Reader<'_>) -> Self {
+            fn read(reader: &mut iec870_5::field::Reader<'_>) -> Self {
                 Self { $($field: reader.get()),* }
             }
 
-            fn write(&self, writer: &mut $crate::field::Writer<'_>) {
+            fn write(&self, writer: &mut iec870_5::field::Writer<'_>) {
                 $(writer.put(&self.$field);)*
             }
         }
     };
 }
 
-pub(crate) use {code, record, transparent};
+pub(crate) use record;

@@ -2,7 +2,7 @@
 //! beside it, and an event is a number with a time.
 
 use heapless::Vec;
-use iec870_5_103::wire::DateTime;
+use iec870_5::wire::DateTime;
 use meterwire_line::Instant;
 
 use crate::{Address, Decimal, Element, Station, Timestamp, Value, ValueType};

@@ -1,7 +1,7 @@
 //! When counters are frozen by the clock.
 
-use iec870_5_103::telecontrol::Clock;
-use iec870_5_103::wire::TimeOfDay;
+use iec870_5::telecontrol::Clock;
+use iec870_5::wire::TimeOfDay;
 use meterwire_line::{Duration, Instant};
 
 use super::Counter;

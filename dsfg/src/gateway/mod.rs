@@ -95,8 +95,8 @@ mod tables;
 pub use config::Config;
 use engine::Engine;
 #[doc(no_inline)]
-pub use iec870_5_103::telecontrol;
-use iec870_5_103::wire::DateTime;
+pub use iec870_5::telecontrol;
+use iec870_5::wire::DateTime;
 use meterwire_line::{Instant, LineError, Machine, Output};
 pub use rows::{
     AccessCode, Counter, Indication, LastEvent, Measurand, Overflow, SetPoint, Trigger,

@@ -1,10 +1,10 @@
 //! The side of the control centre: its commands, and what is to be told to it.
 
-use iec870_5_103::telecontrol::{
+use iec870_5::telecontrol::{
     Cause, Clock, CommonAddress, CounterRequest, Freeze, Interrogation, InvalidTime, Message,
     Refusal, Value,
 };
-use iec870_5_103::wire::DateTime;
+use iec870_5::wire::DateTime;
 use meterwire_line::Instant;
 
 use super::intervals::Intervals;

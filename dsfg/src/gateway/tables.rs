@@ -1,4 +1,4 @@
-use iec870_5_103::telecontrol::{
+use iec870_5::telecontrol::{
     CommonAddress, Layout, PointAddress, Row, RowFault, Table, TableError, check_distinct,
 };
 

@@ -13,7 +13,7 @@ use iec62056_21::gateway::{
     Archive, ArchiveNumber, ArchiveSource, Config, CounterPoint, Event, Gateway, PowerOfTen,
     Station, StationNumber,
 };
-use iec62056_21::iec870_5_103::wire::DateTime;
+use iec62056_21::iec870_5::wire::DateTime;
 use iec62056_21::line::sim::{Faults, Line};
 use iec62056_21::line::{Duration, Instant};
 use iec62056_21::server::{self, Access};

@@ -1,9 +1,7 @@
 //! What the caller and the control centre can ask of a gateway.
 
-use iec870_5_103::telecontrol::{
-    Asdu, Freeze, Interrogation, InvalidTime, Message, Refusal, Value,
-};
-use iec870_5_103::wire::DateTime;
+use iec870_5::telecontrol::{Asdu, Freeze, Interrogation, InvalidTime, Message, Refusal, Value};
+use iec870_5::wire::DateTime;
 use meterwire_line::Instant;
 
 use super::archive::{Retrieval, Stamp};

@@ -1,4 +1,4 @@
-use iec870_5_103::telecontrol::Layout;
+use iec870_5::telecontrol::Layout;
 use meterwire_line::Duration;
 
 use super::Zone;

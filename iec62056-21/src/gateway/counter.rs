@@ -1,6 +1,6 @@
 //! A row of the table of counters.
 
-use iec870_5_103::telecontrol::{Counter, CounterGroup, PointAddress};
+use iec870_5::telecontrol::{Counter, CounterGroup, PointAddress};
 
 use super::reading::Reading;
 use super::{ArchiveNumber, ArchiveSource, Code, PowerOfTen, StationNumber};

@@ -1,6 +1,6 @@
 //! What a gateway reports.
 
-use iec870_5_103::telecontrol::Message;
+use iec870_5::telecontrol::Message;
 
 use super::StationNumber;
 use crate::client;

@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-use iec870_5_103::telecontrol::{Cause, Message, Value};
-use iec870_5_103::wire::DateTime;
+use iec870_5::telecontrol::{Cause, Message, Value};
+use iec870_5::wire::DateTime;
 use meterwire_line::{Duration, Instant};
 
 use super::reading::Reading;

@@ -71,7 +71,7 @@ pub use config::Config;
 pub use counter::CounterPoint;
 pub use event::{CommandError, Error, Event, Task};
 #[doc(no_inline)]
-pub use iec870_5_103::telecontrol;
+pub use iec870_5::telecontrol;
 use job::Job;
 use meterwire_line::{Instant, LineError, LineSettings, Machine, Output};
 pub use reading::PowerOfTen;

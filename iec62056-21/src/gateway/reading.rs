@@ -1,6 +1,6 @@
 //! From a meter's text to 31 bits and a sign.
 
-use iec870_5_103::telecontrol::Quality;
+use iec870_5::telecontrol::Quality;
 
 use crate::value::{Decimal, Unit, Value, ValueError};
 

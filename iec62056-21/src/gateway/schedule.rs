@@ -1,7 +1,7 @@
 //! When the cycle and the clock setting fall due, and which station is next.
 
-use iec870_5_103::telecontrol::Clock;
-use iec870_5_103::wire::DateTime;
+use iec870_5::telecontrol::Clock;
+use iec870_5::wire::DateTime;
 use meterwire_line::{Duration, Instant};
 
 use super::station::Purpose;

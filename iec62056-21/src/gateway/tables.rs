@@ -1,8 +1,6 @@
 //! The caller's tables, and their checks.
 
-use iec870_5_103::telecontrol::{
-    CommonAddress, Layout, RowFault, Table, TableError, check_distinct,
-};
+use iec870_5::telecontrol::{CommonAddress, Layout, RowFault, Table, TableError, check_distinct};
 
 use super::station::Agenda;
 use super::{Archive, ArchiveSource, CounterPoint, Station, StationNumber};

@@ -1,220 +1,31 @@
-//! The link of a slave.
+//! The link of a slave, with the addresses, frames and ASDUs of -103.
 
+use iec870_5::link::{self as shared, Class, Config, Reset};
+use iec870_5::wire::LinkAddress;
 use meterwire_line::{Instant, LineError, Machine, Output};
 
-use super::receiver::Receiver;
-use super::request::Draft;
-use super::transmitter::{Transmitter, is_due};
-use super::{Config, Reply, Request, Service};
-use crate::wire::{
-    ASDU_OFFSET, Address, Control, FIXED_LEN, Frame, MAX_ASDU_LEN, MAX_FRAME_LEN,
-    SecondaryFunction, seal,
-};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum State {
-    Listening,
-    /// A new request is in the receiver, and the caller has yet to see it.
-    Asking,
-    /// The caller has seen it.
-    Asked,
-    Pausing,
-    Sending,
-}
+use crate::wire::{Address, Asdu, EncodeError, Frame, SecondaryFunction};
 
 /// The link of a slave: it picks out its requests, and answers a repeat with the stored answer.
 ///
 /// Its event is a [`Request`]. Until the first reset it passes on no polls and no data.
-#[derive(Clone)]
-pub struct Secondary {
-    config: Config,
-    address: Address,
-    receiver: Receiver,
-    transmitter: Transmitter,
-    state: State,
-    is_reset: bool,
-    access_demand: bool,
-    full: bool,
-    request_end: Instant,
-    draft: Draft,
-    /// The FCB of the request that `stored` answers.
-    frame_count: Option<bool>,
-    stored: [u8; MAX_FRAME_LEN],
-    stored_len: u16,
-    /// An answer outside the frame count, such as the link status, which must leave `stored` alone.
-    aside: Option<[u8; FIXED_LEN]>,
-}
-
-/// Without the octets, which may be a password.
-impl core::fmt::Debug for Secondary {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Secondary")
-            .field("config", &self.config)
-            .field("address", &self.address)
-            .field("state", &self.state)
-            .field("is_reset", &self.is_reset)
-            .finish_non_exhaustive()
-    }
-}
+#[derive(Debug, Clone)]
+pub struct Secondary(shared::Secondary);
 
 impl Secondary {
     /// A link that has not been reset. At the broadcast address it takes only broadcasts.
     pub const fn new(address: Address, config: Config) -> Self {
-        Self {
-            config,
-            address,
-            receiver: Receiver::new(),
-            transmitter: Transmitter::new(),
-            state: State::Listening,
-            is_reset: false,
-            access_demand: false,
-            full: false,
-            request_end: Instant::ZERO,
-            draft: Draft { function: None, asdu_len: 0 },
-            frame_count: None,
-            stored: [0; MAX_FRAME_LEN],
-            stored_len: 0,
-            aside: None,
-        }
+        Self(shared::Secondary::new(LinkAddress::One(address.get()), config))
     }
 
     /// Sets the ACD bit of all answers from now on, including one that the next `poll` sends.
     pub const fn set_access_demand(&mut self, class_1_waiting: bool) {
-        self.access_demand = class_1_waiting;
+        self.0.set_access_demand(class_1_waiting);
     }
 
     /// Sets the DFC bit in the same way. Refusing data is up to the caller.
     pub const fn set_full(&mut self, full: bool) {
-        self.full = full;
-    }
-
-    /// Whether the next `poll` gives a request.
-    pub(crate) const fn has_request(&self) -> bool {
-        matches!(self.state, State::Asking)
-    }
-
-    /// The request under way. After this, `poll` answers it.
-    #[inline(never)]
-    pub(crate) fn request(&mut self) -> Request<'_> {
-        if self.state == State::Asking {
-            self.state = State::Asked;
-        }
-        let frame = self.receiver.frame().unwrap_or(Frame::Single);
-        let function = frame.control().and_then(Control::primary);
-        let service =
-            function.map_or(Service::Other(frame), |function| Service::of(function, frame));
-        let room =
-            if matches!(service, Service::Poll(_) | Service::Data(_)) { MAX_ASDU_LEN } else { 0 };
-        let buffer = self.stored.get_mut(ASDU_OFFSET..ASDU_OFFSET + room).unwrap_or_default();
-        Request {
-            service,
-            started: self.request_end - self.config.line.wire_time(frame.encoded_len()),
-            reply: Reply { draft: &mut self.draft, buffer },
-        }
-    }
-
-    /// Goes through the received frames until one needs something done.
-    fn attend(&mut self) {
-        while self.state == State::Listening && self.receiver.frame().is_some() {
-            self.state = self.judge().unwrap_or(State::Listening);
-            if self.state != State::Asking {
-                self.receiver.consume(&self.config);
-            }
-        }
-    }
-
-    fn judge(&mut self) -> Option<State> {
-        let frame = self.receiver.frame()?;
-        let (control, is_broadcast) = (frame.control()?, frame.address()? == Address::BROADCAST);
-        let service = Service::of(control.primary()?, frame);
-        if !is_broadcast && frame.address()? != self.address {
-            return None;
-        }
-        let function = match service {
-            Service::Reset(_) => {
-                (self.is_reset, self.frame_count) = (true, None);
-                Some(SecondaryFunction::ACK)
-            }
-            Service::Status => Some(SecondaryFunction::STATUS),
-            Service::Other(_) if is_broadcast || !self.is_reset => None,
-            _ if !self.is_reset => return None,
-            Service::Other(_) => Some(SecondaryFunction::NOT_IMPLEMENTED),
-            Service::Poll(_) => Some(SecondaryFunction::NO_DATA),
-            Service::Data(_) => Some(SecondaryFunction::ACK),
-            Service::Unconfirmed(_) => None,
-        };
-        self.request_end = self.receiver.last_input;
-        self.draft = Draft { function, asdu_len: 0 };
-        let is_counted = match service {
-            Service::Poll(_) | Service::Data(_) => true,
-            Service::Other(_) => function.is_some() && control.frame_count().is_some(),
-            _ => false,
-        };
-        self.aside = (!is_counted).then_some([0; FIXED_LEN]);
-        if is_counted {
-            let previous = core::mem::replace(&mut self.frame_count, control.frame_count());
-            if previous.is_some() && previous == self.frame_count {
-                return (self.stored_len > 0).then_some(State::Pausing);
-            }
-        }
-        Some(State::Asking)
-    }
-
-    fn seal_answer(&mut self) {
-        let Draft { function, asdu_len } = self.draft;
-        let control =
-            function.map(|function| Control::answer(function, self.access_demand, self.full));
-        if self.aside.is_some() {
-            self.aside = control.map(|control| Frame::fixed(control, self.address));
-        } else {
-            let seal = |control| seal(&mut self.stored, control, self.address, asdu_len.into());
-            self.stored_len = control.map_or(0, seal) as u16;
-        }
-        self.state = if control.is_some() { State::Pausing } else { State::Listening };
-        self.receiver.consume(&self.config);
-        self.attend();
-    }
-
-    fn deadline(&self) -> Option<Instant> {
-        match self.state {
-            State::Pausing => Some(self.request_end + self.config.pause()),
-            _ => self.receiver.deadline(&self.config),
-        }
-    }
-
-    /// Does what needs no output, so that `has_request` is up to date.
-    pub(crate) fn advance(&mut self, now: Instant) {
-        if self.state == State::Asked {
-            self.seal_answer();
-        }
-        if self.state == State::Pausing && is_due(self.deadline(), now) {
-            self.state = State::Sending;
-        }
-        let is_late = now > self.request_end + self.config.reply_timeout();
-        if self.state == State::Sending && is_late && !self.transmitter.has_begun() {
-            self.state = State::Listening;
-            self.attend();
-        }
-    }
-
-    /// The next output, where that is not a request.
-    pub(crate) fn poll_line<E>(&mut self, tx: &mut [u8]) -> Output<E> {
-        if !self.transmitter.line_is_set() {
-            return self.transmitter.set_line(&self.config);
-        }
-        if self.state != State::Sending {
-            return Output::Wait(self.deadline());
-        }
-        let frame = match &self.aside {
-            Some(frame) => frame,
-            None => self.stored.get(..self.stored_len.into()).unwrap_or_default(),
-        };
-        let (len, last) = self.transmitter.next_piece(frame, tx);
-        if last {
-            self.state = State::Listening;
-            self.attend();
-        }
-        Output::Transmit { len, last }
+        self.0.set_full(full);
     }
 }
 
@@ -222,37 +33,109 @@ impl Machine for Secondary {
     type Event<'a> = Request<'a>;
 
     fn handle_input(&mut self, now: Instant, bytes: &[u8]) -> usize {
-        let mut rest = bytes;
-        if self.state == State::Asked {
-            // The answer may be silence, and then no output would explain refused input.
-            self.seal_answer();
-        }
-        while self.transmitter.line_is_set() && self.state == State::Listening && !rest.is_empty() {
-            self.receiver.push(&self.config, now, &mut rest);
-            self.attend();
-        }
-        if matches!(self.state, State::Pausing | State::Sending) && !rest.is_empty() {
-            // The master has not waited, so neither the pause nor the reply time matters to it.
-            (self.state, self.request_end) = (State::Sending, now);
-        }
-        bytes.len() - rest.len()
+        self.0.handle_input(now, bytes)
     }
 
-    fn handle_line_error(&mut self, now: Instant, _: LineError) {
-        self.receiver.line_error(&self.config, now);
-        self.attend();
+    fn handle_line_error(&mut self, now: Instant, error: LineError) {
+        self.0.handle_line_error(now, error);
     }
 
-    /// A slave has no timer that starts with its answer.
-    fn handle_tx_done(&mut self, _: Instant) {}
+    fn handle_tx_done(&mut self, now: Instant) {
+        self.0.handle_tx_done(now);
+    }
 
     fn handle_timeout(&mut self, now: Instant) {
-        self.receiver.handle_timeout(&self.config, now);
-        self.attend();
+        self.0.handle_timeout(now);
     }
 
     fn poll(&mut self, now: Instant, tx: &mut [u8]) -> Output<Request<'_>> {
-        self.advance(now);
-        if self.has_request() { Output::Event(self.request()) } else { self.poll_line(tx) }
+        self.0.poll(now, tx).map_event(|request| Request {
+            service: Service::from_shared(request.service),
+            started: request.started,
+            reply: Reply(request.reply),
+        })
+    }
+}
+
+/// A new request of the master. The link answers a repeated request by itself.
+///
+/// The answer goes out at the next `poll`. If [`reply`](Self::reply) is left alone, it is the default
+/// that each [`Service`] names.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Request<'a> {
+    /// What the master wants.
+    pub service: Service<'a>,
+    /// When the first bit of its frame was on the line.
+    pub started: Instant,
+    /// The answer.
+    pub reply: Reply<'a>,
+}
+
+/// What a master wants of a slave's link.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Service<'a> {
+    /// A reset. Default: acknowledged.
+    Reset(Reset),
+    /// The link status. Default: that status, even before the first reset.
+    Status,
+    /// Data of a class. Default: no data.
+    Poll(Class),
+    /// An ASDU to confirm. Default: acknowledged.
+    Data(&'a [u8]),
+    /// An ASDU by send/no reply, to this station or to all. Default: silence.
+    Unconfirmed(&'a [u8]),
+    /// An unknown function, a function in the wrong kind of frame, or any other broadcast. Default:
+    /// "not implemented", but silence for a broadcast and before the first reset.
+    Other(Frame<'a>),
+}
+
+impl<'a> Service<'a> {
+    const fn from_shared(service: shared::Service<'a>) -> Self {
+        match service {
+            shared::Service::Reset(kind) => Self::Reset(kind),
+            shared::Service::Status => Self::Status,
+            shared::Service::Poll(class) => Self::Poll(class),
+            shared::Service::Data(asdu) => Self::Data(asdu),
+            shared::Service::Unconfirmed(asdu) => Self::Unconfirmed(asdu),
+            shared::Service::Other(frame) => Self::Other(Frame::from_link_frame(frame)),
+        }
+    }
+}
+
+/// The answer to a [`Request`]. The last call counts.
+#[derive(Debug)]
+pub struct Reply<'a>(shared::Reply<'a>);
+
+impl Reply<'_> {
+    /// Answers with user data.
+    ///
+    /// # Errors
+    ///
+    /// If the ASDU does not fit. The answer is then "no data". Only the answer to a
+    /// [`Service::Poll`] or a [`Service::Data`] has room for any.
+    pub fn send(&mut self, asdu: &Asdu<'_>) -> Result<(), EncodeError> {
+        self.0.write(|writer| asdu.write(writer))
+    }
+
+    /// Like [`send`](Self::send), for an ASDU that is encoded already.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`send`](Self::send).
+    pub fn send_bytes(&mut self, asdu: &[u8]) -> Result<(), EncodeError> {
+        self.0.send(asdu)
+    }
+
+    /// Answers with a fixed frame.
+    pub const fn answer(&mut self, function: SecondaryFunction) {
+        self.0.answer(function);
+    }
+
+    /// Answers neither the request nor its repeats.
+    pub const fn ignore(&mut self) {
+        self.0.ignore();
     }
 }

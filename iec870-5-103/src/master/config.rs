@@ -22,7 +22,7 @@ pub struct Config {
 impl Default for Config {
     fn default() -> Self {
         Self {
-            link: link::Config::DEFAULT,
+            link: link::Config::default(),
             first_reset: Reset::Unit,
             later_reset: Reset::FrameCount,
             poll_interval: Duration::from_millis(200),

@@ -46,15 +46,16 @@ mod task;
 mod upload;
 
 use heapless::Vec;
+use iec870_5::link::Primary;
 use meterwire_line::{Instant, LineError, Machine, Output};
 
 pub use config::Config;
 pub use event::{Error, Event, Part, Procedure};
 pub use task::Read;
 
-use crate::clock::Clock;
-use crate::link::{Peer, Primary};
+use crate::link::Peer;
 use crate::wire::{Address, Asdu, MAX_ASDU_LEN, PrimaryFunction};
+use iec870_5::clock::Clock;
 use schedule::Schedule;
 use station::{Action, Notice, Presence, Station};
 use task::Lane;
@@ -178,8 +179,8 @@ impl<const N: usize> Master<N> {
         }
         let outbox = self.outbox.get(..self.outbox_len).unwrap_or_default();
         if let Some(procedure) = self.broadcast {
-            let all = &mut Peer::new(Address::BROADCAST);
-            self.link.request_bytes(all, PrimaryFunction::SEND_NO_REPLY, outbox).ok()?;
+            let mut all = Peer::new(Address::BROADCAST);
+            self.link.request(&mut all.0, PrimaryFunction::SEND_NO_REPLY, outbox).ok()?;
             return Some(Exchange::Broadcast(procedure));
         }
         let (index, action) = self.schedule.next(now, &self.stations)?;
@@ -190,11 +191,11 @@ impl<const N: usize> Master<N> {
             Action::Send(lane, _) => (PrimaryFunction::SEND_CONFIRM, Some(station.task(lane)?.job)),
         };
         let Station { peer, common_address, function: main_function, presence, .. } = station;
-        let started = self.link.start(peer, function, |writer| {
+        let started = self.link.request_with(&mut peer.0, function, |writer| {
             job.iter().for_each(|job| job.write(writer, *common_address, *main_function, outbox));
         });
         if *presence == Presence::Offline {
-            self.link.forgo_repeats();
+            self.link.disable_repeats();
         }
         started.ok().map(|()| Exchange::Station(index, action))
     }
@@ -209,7 +210,8 @@ impl<const N: usize> Master<N> {
             _ => return None,
         };
         let clock = self.clock?;
-        self.link.refresh(|writer| task::write_time(writer, common_address, clock.date_time(now)));
+        self.link
+            .replace_asdu(|writer| task::write_time(writer, common_address, clock.date_time(now)));
         Some(())
     }
 }
@@ -253,7 +255,7 @@ impl<const N: usize> Machine for Master<N> {
         if let Some(due) = due {
             return Output::Event(self.event(due));
         }
-        if self.link.is_free() {
+        if self.link.can_send_now() {
             self.exchange = self.start(now);
             if self.exchange.is_none() {
                 return Output::Wait(self.stations.iter().map(Station::next_deadline).min());

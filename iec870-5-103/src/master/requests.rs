@@ -7,12 +7,12 @@ use super::task::{Job, Lane, Task};
 use super::upload::Upload;
 use super::{Error, Master, Procedure, Read};
 use crate::CommandError;
-use crate::clock::Clock;
 use crate::wire::generic::{Item, Items, Sequence, WriteStep};
 use crate::wire::{
     Address, Asdu, Body, Cause, Command, DateTime, FaultNumber, FunctionType, Header, Point,
     ReturnId,
 };
+use iec870_5::clock::Clock;
 
 impl<const N: usize> Master<N> {
     /// Adds a station, which is reset in its turn.

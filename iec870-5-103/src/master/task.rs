@@ -4,7 +4,6 @@ use meterwire_line::Instant;
 
 use super::upload::{Progress, Upload};
 use super::{Error, Procedure};
-use crate::field::Writer;
 use crate::wire::disturbance::{Channel, Order, OrderType};
 use crate::wire::generic::{
     Attribute, Data, DataType, EntryId, Query, ReplyCode, Selector, Sequence, WriteStep,
@@ -13,6 +12,7 @@ use crate::wire::{
     Address, Asdu, Body, Cause, Command, DateTime, FaultNumber, FunctionType, Header,
     InformationNumber, Point, ReturnId, ScanNumber, TypeId,
 };
+use iec870_5::field::Writer;
 
 /// A generic read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -21,7 +21,7 @@ pub struct Config {
 impl Default for Config {
     fn default() -> Self {
         Self {
-            link: link::Config::DEFAULT,
+            link: link::Config::default(),
             address: Address::new(1),
             common_address: None,
             function: FunctionType::OVERCURRENT,

@@ -3,13 +3,13 @@
 use meterwire_line::Instant;
 
 use super::{Config, Read, Upload, Write};
-use crate::field::Writer;
-use crate::link::{Reply, Reset};
 use crate::wire::{
     Asdu, Body, Cause, DateTime, DoublePoint, EncodeError, FaultMessage, FaultNumber, Header,
     InformationNumber, List, Measurand, Message, ParseError, Point, RawBody, RelativeTime,
     ScanNumber, TimeOfDay, TypeId,
 };
+use iec870_5::field::Writer;
+use iec870_5::link::{Reply, Reset};
 
 /// What a [`Slave`](super::Slave) reports.
 ///
@@ -150,7 +150,8 @@ impl Measurands<'_> {
     ///
     /// If the body does not fit an ASDU. The poll is then answered with "no data".
     pub fn send_body(mut self, point: Point, body: Body<'_>) -> Result<(), EncodeError> {
-        self.reply.send(&Asdu::new(self.config.header(self.cause, point), body))
+        let asdu = Asdu::new(self.config.header(self.cause, point), body);
+        self.reply.write(|writer| asdu.write(writer))
     }
 }
 

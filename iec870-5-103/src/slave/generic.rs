@@ -3,8 +3,6 @@
 use heapless::Vec;
 
 use super::Config;
-use crate::field::{Field, Reader, Writer};
-use crate::link::Reply;
 use crate::wire::generic::{
     Attribute, DataType, Description, EntryId, Item, Items, MAX_PER_ASDU, Query, ReplyCode,
     Selector, Sequence, WriteStep,
@@ -13,6 +11,8 @@ use crate::wire::{
     Cause, FunctionType, Header, InformationNumber, List, MAX_ASDU_LEN, Point, RawBody, ReturnId,
     TypeId,
 };
+use iec870_5::field::{Field, Reader, Writer};
+use iec870_5::link::Reply;
 
 /// The most entries that one read may name.
 const MAX_SELECTORS: usize = 16;

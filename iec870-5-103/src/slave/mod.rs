@@ -21,13 +21,14 @@ pub use generic::{Read, Write};
 pub use upload::{Record, Upload};
 
 use crate::CommandError;
-use crate::clock::Clock;
+use iec870_5::clock::Clock;
 
-use crate::link::{Request, Secondary, Service};
 use crate::wire::{
     Asdu, Body, Cause, DateTime, DoublePoint, InformationNumber, MAX_ASDU_LEN, Point, RawBody,
     TimeOfDay,
 };
+use iec870_5::link::{Request, Secondary, Service};
+use iec870_5::wire::LinkAddress;
 use queue::RESERVE;
 use services::Hooks;
 use station::{Notice, Station};
@@ -56,7 +57,7 @@ impl<const N: usize> Slave<N> {
     pub const fn with_capacity(config: Config) -> Self {
         const { assert!(N >= 256, "the queue must hold the echo of the longest generic write") };
         Self {
-            link: Secondary::new(config.address, config.link),
+            link: Secondary::new(LinkAddress::One(config.address.get()), config.link),
             station: Station::new(config),
             asked: None,
         }
@@ -222,7 +223,7 @@ impl<const N: usize> Slave<N> {
     }
 
     fn event(&mut self, now: Instant, notice: Notice) -> Option<Event<'_>> {
-        let Request { service, reply, started } = self.link.request();
+        let Request { service, reply, started, .. } = self.link.request();
         let cause = self.station.cause_in_mode(Cause::CYCLIC);
         let Station {
             config, clock, scan, reading, transfer, command_accepted, write_refusal, ..

@@ -3,8 +3,8 @@
 use heapless::Deque;
 
 use crate::CommandError;
-use crate::field::Writer;
 use crate::wire::Cause;
+use iec870_5::field::Writer;
 
 /// The longest answer of the slave's own, with its length: a refused generic write.
 pub(super) const ANSWER_LEN: usize = 16;

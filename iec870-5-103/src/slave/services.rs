@@ -3,11 +3,11 @@
 
 use super::generic::{self, Reading};
 use super::station::{Notice, Station};
-use crate::field::Reader;
-use crate::link::{Request, Service};
 use crate::wire::disturbance::Order;
 use crate::wire::generic::{Items, ReplyCode, Selector, WriteStep};
 use crate::wire::{Cause, Header, ParseError, RawBody, ReturnId, SINGLE, TypeId};
+use iec870_5::field::Reader;
+use iec870_5::link::{Request, Service};
 
 type Received = Result<Option<Notice>, ParseError>;
 

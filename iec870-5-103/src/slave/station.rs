@@ -9,14 +9,14 @@ use super::services::Hooks;
 use super::upload::Transfer;
 use super::{Config, Signal};
 use crate::CommandError;
-use crate::clock::Clock;
-use crate::field::Reader;
-use crate::link::{Class, Reply, Request, Reset, Service};
 use crate::wire::generic::WriteStep;
 use crate::wire::{
     self, Address, Cause, Compatibility, DateTime, DoublePoint, FaultNumber, Identification,
     InformationNumber, ParseError, Point, RawBody, ReturnId, SecondaryFunction, TypeId,
 };
+use iec870_5::clock::Clock;
+use iec870_5::field::Reader;
+use iec870_5::link::{Class, Reply, Request, Reset, Service};
 
 /// An event, without what it borrows.
 #[derive(Debug, Clone, Copy)]

@@ -1,13 +1,13 @@
 //! The disturbance upload, streamed from the caller's records.
 
 use super::Config;
-use crate::field::{Field, Writer};
-use crate::link::Reply;
 use crate::wire::disturbance::{
     Channel, ChannelInfo, Listing, MAX_PER_ASDU, Order, OrderType, RecordInfo, Samples, Status,
     Tag, Tags,
 };
 use crate::wire::{Cause, FaultNumber, Header, InformationNumber, SINGLE, TypeId};
+use iec870_5::field::{Field, Writer};
+use iec870_5::link::Reply;
 
 /// The most records that the standard lets a list have.
 const MAX_LISTED: usize = 8;

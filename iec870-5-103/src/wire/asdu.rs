@@ -1,11 +1,9 @@
 //! The ASDU: six octets of header and a body.
 
-use super::{Address, Body, Cause, EncodeError, ParseError, Point, TypeId};
-use crate::field::{Field, Reader, Writer};
+use super::{Address, Body, Cause, EncodeError, MAX_ASDU_LEN, ParseError, Point, TypeId};
 use crate::macros::record;
+use iec870_5::field::{Field, Reader, Writer};
 
-/// The longest ASDU that a frame can carry: 253 octets.
-pub const MAX_ASDU_LEN: usize = 253;
 /// The structure qualifier of every standard type that is not a list.
 pub(crate) const SINGLE: u8 = 0x81;
 

@@ -6,7 +6,7 @@ use super::{
     Command, DateTime, FaultMeasurand, FaultMessage, FaultNumber, Identification, List, Measurand,
     Message, ParseError, RawBody, ScanNumber, TypeId,
 };
-use crate::field::{Field, Reader, Writer};
+use iec870_5::field::{Field, Reader, Writer};
 
 /// The type of an ASDU, with its information elements.
 #[derive(Debug, Clone, Copy, PartialEq)]

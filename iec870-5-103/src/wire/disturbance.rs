@@ -1,8 +1,8 @@
 //! The elements of the disturbance upload: ASDUs 23 to 31.
 
 use super::{DateTime, DoublePoint, FaultNumber, List, Point, TimeOfDay};
-use crate::field::{Field, Reader, Writer};
 use crate::macros::{code, record, transparent};
+use iec870_5::field::{Field, Reader, Writer};
 
 /// The most samples or tags that a sender should put in one ASDU. More are accepted.
 pub const MAX_PER_ASDU: usize = 25;

@@ -3,8 +3,8 @@
 use core::fmt;
 
 use super::TimeOfDay;
-use crate::field::{Field, Reader, Writer};
 use crate::macros::{code, record};
+use iec870_5::field::{Field, Reader, Writer};
 
 /// The state of a signal, or the state that a command asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::field::{Field, Reader, Writer};
+use iec870_5::field::{Field, Reader, Writer};
 
 /// The elements of an ASDU. A parsed list decodes them as they are read; to encode one, convert a
 /// slice or an array with `into()`.

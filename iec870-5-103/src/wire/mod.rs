@@ -17,30 +17,25 @@
 mod asdu;
 mod body;
 mod codes;
-mod control;
 pub mod disturbance;
 mod element;
-mod error;
-mod frame;
 pub mod generic;
 mod list;
 mod measurand;
 mod point;
-mod time;
 
 pub(crate) use asdu::SINGLE;
-pub use asdu::{Asdu, Header, MAX_ASDU_LEN, RawBody};
+pub use asdu::{Asdu, Header, RawBody};
 pub use body::Body;
 pub use codes::{Cause, TypeId};
-pub use control::{Address, Control, PrimaryFunction, SecondaryFunction};
 pub use element::{
     Command, Compatibility, DoublePoint, FaultMeasurand, FaultMessage, FaultNumber, Identification,
     Message, RelativeTime, ReturnId, ScanNumber,
 };
-pub use error::{EncodeError, ParseError};
-pub(crate) use frame::{ASDU_OFFSET, FIXED_LEN, seal};
-pub use frame::{Frame, MAX_FRAME_LEN, checksum};
+pub use iec870_5::wire::{
+    Address, Control, DateTime, EncodeError, Frame, MAX_ASDU_LEN, MAX_FRAME_LEN, ParseError,
+    PrimaryFunction, SecondaryFunction, TimeOfDay, checksum,
+};
 pub use list::{Iter, List};
 pub use measurand::{Measurand, Quantity, Scale};
 pub use point::{FunctionType, InformationNumber, Point};
-pub use time::{DateTime, TimeOfDay};

@@ -1,4 +1,4 @@
-use iec870_5_103::telecontrol::{self, CounterGroup, PointAddress, RowFault, Value};
+use iec870_5::telecontrol::{self, CounterGroup, PointAddress, RowFault, Value};
 use meterwire_line::{Duration, Instant};
 
 use super::{Answer, Monitored, Pace, Source, Update, require};

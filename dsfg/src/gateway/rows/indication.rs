@@ -1,6 +1,6 @@
 use core::mem::replace;
 
-use iec870_5_103::telecontrol::{PointAddress, Quality, RowFault, Value};
+use iec870_5::telecontrol::{PointAddress, Quality, RowFault, Value};
 
 use super::{Answer, Monitored, Pace, Source, Trigger, Update, require};
 use crate::{Address, Station};

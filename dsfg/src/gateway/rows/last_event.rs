@@ -1,4 +1,4 @@
-use iec870_5_103::telecontrol::{PointAddress, Quality, RowFault, Value};
+use iec870_5::telecontrol::{PointAddress, Quality, RowFault, Value};
 use meterwire_line::Duration;
 
 use super::{Answer, Monitored, Pace, Source, Trigger, Update, require};

@@ -1,4 +1,4 @@
-use iec870_5_103::telecontrol::{Normalized, PointAddress, Quality, RowFault, Value};
+use iec870_5::telecontrol::{Normalized, PointAddress, Quality, RowFault, Value};
 
 use super::{Answer, Monitored, Pace, Source, Trigger, Update, require};
 use crate::gateway::scale::{Format, Scale, round};

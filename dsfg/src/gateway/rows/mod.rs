@@ -7,8 +7,8 @@ mod measurand;
 mod set_point;
 
 pub use counter::{Counter, Overflow};
-use iec870_5_103::telecontrol::{PointAddress, RowFault, Value};
-use iec870_5_103::wire::DateTime;
+use iec870_5::telecontrol::{PointAddress, RowFault, Value};
+use iec870_5::wire::DateTime;
 pub use indication::Indication;
 pub use last_event::LastEvent;
 pub use measurand::Measurand;

@@ -1,4 +1,4 @@
-use iec870_5_103::telecontrol::{self, Cause, Message, PointAddress, Refusal, RowFault};
+use iec870_5::telecontrol::{self, Cause, Message, PointAddress, Refusal, RowFault};
 use meterwire_line::Instant;
 
 use super::{NEVER, require};

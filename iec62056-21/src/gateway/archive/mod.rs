@@ -6,7 +6,7 @@ mod retrieval;
 mod stamp;
 mod zone;
 
-use iec870_5_103::telecontrol::PointAddress;
+use iec870_5::telecontrol::PointAddress;
 pub(super) use retrieval::Retrieval;
 pub(super) use stamp::Stamp;
 pub use zone::Zone;

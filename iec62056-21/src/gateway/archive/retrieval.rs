@@ -1,7 +1,7 @@
 //! One archive query, from the meters' parts to the last message of its answer.
 
-use iec870_5_103::telecontrol::{Cause, Message, PointAddress, Quality, Refusal, Value};
-use iec870_5_103::wire::DateTime;
+use iec870_5::telecontrol::{Cause, Message, PointAddress, Quality, Refusal, Value};
+use iec870_5::wire::DateTime;
 
 use super::previous::PreviousValues;
 use super::profile::Windows;

@@ -1,6 +1,6 @@
 //! The 32 bits of an archive query and of its status.
 
-use iec870_5_103::telecontrol::{Cause, Message, Refusal, Value};
+use iec870_5::telecontrol::{Cause, Message, Refusal, Value};
 use time::Time;
 
 use super::Zone;

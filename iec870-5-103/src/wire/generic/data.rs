@@ -3,8 +3,8 @@
 use core::fmt;
 
 use super::{DataType, ReplyCode, Value};
-use crate::field::{Field, Reader, Writer, flag};
 use crate::wire::EncodeError;
+use iec870_5::field::{Field, Reader, Writer, flag};
 
 /// The longest value that is neither text, bits nor a structure.
 const INLINE: usize = 12;

@@ -12,8 +12,8 @@ pub use data::Data;
 pub use value::Value;
 
 use super::{List, ReturnId};
-use crate::field::{Field, Reader, Writer, flag};
 use crate::macros::record;
+use iec870_5::field::{Field, Reader, Writer, flag};
 
 /// The most elements in one ASDU 10 or 11.
 pub const MAX_PER_ASDU: u8 = 63;

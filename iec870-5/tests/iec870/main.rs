@@ -1,0 +1,9 @@
+//! The standards' clauses, as far as the vendors' manuals and other implementations show them.
+//!
+//! Frames, time tags and the link with one-octet addresses are tested in `iec870-5-103`.
+
+mod support;
+
+mod gateway_parts;
+mod link_addresses;
+mod telecontrol;
