@@ -8,5 +8,6 @@ mod dsfg;
 mod files;
 mod iec103;
 mod iec62056;
+mod released;
 mod simeas;
 mod zdue;

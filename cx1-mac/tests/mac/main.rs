@@ -8,6 +8,7 @@ mod frames;
 mod messages;
 mod modem;
 mod networks;
+mod released;
 mod samples;
 mod serde;
 mod sizes;

@@ -15,5 +15,6 @@ mod frames;
 mod measuring;
 mod outputs;
 mod plan;
+mod released;
 mod replies;
 mod units;

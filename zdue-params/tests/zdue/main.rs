@@ -11,6 +11,7 @@ mod firmware;
 mod ini;
 mod meters;
 mod pulses;
+mod released;
 mod serde;
 mod support;
 mod xmodem;
