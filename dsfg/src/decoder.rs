@@ -3,8 +3,8 @@
 use meterwire_line::strip_even_parity;
 
 use crate::wire::{
-    ACK, Block, Control, Damage, Dialect, EOT, FS, Framer, GS, JoinError, MAX_TELEGRAM, ParseError,
-    STX, Stream, Token, US,
+    ACK, Block, Control, Damage, Dialect, EOT, ETB, ETX, FS, Framer, GS, JoinError, MAX_TELEGRAM,
+    ParseError, STX, Stream, Token, US,
 };
 use crate::{Element, ElementError, Preset, Station, StationSet, Text};
 
@@ -41,13 +41,15 @@ pub enum Event<'a> {
         /// All its parts as they were sent, for display only.
         text: Text<'a>,
     },
-    /// A block with a bad check, or cut off by the end of the input.
+    /// A block or a telegram with a bad check or a broken frame, or one that the end of the input
+    /// has cut off.
     Damaged(Damage),
     /// A block that cannot be parsed, or does not continue its telegram.
     Malformed(JoinError),
     /// This sender's telegram ends before its last block.
     Unfinished(Station),
-    /// So many characters belonged to nothing. A block that was broken off is among them.
+    /// This many characters were part of no frame and no control sequence. If they held part of a
+    /// text, [`Damaged`](Self::Damaged) comes first; otherwise they were noise.
     Skipped(usize),
 }
 
@@ -71,11 +73,16 @@ pub struct Decoder<const N: usize = { MAX_TELEGRAM + 64 }> {
     preset: Option<Preset>,
     has_parity: Option<bool>,
     selected: Option<Station>,
-    /// Found and not yet reported.
+    /// The token that has been found and not yet reported.
     token: Option<Token>,
     /// Where the token's text starts, behind noise.
     start: usize,
+    /// How many characters were skipped before the token, until that is reported.
     skipped: usize,
+    /// The skipped characters held part of a text, and that is not yet reported.
+    has_fragment: bool,
+    /// How many characters after the last token came the first that only a text can hold.
+    text_seen_at: Option<usize>,
     streams: [Stream; 32],
     /// The stream that has elements to give.
     reading: Option<usize>,
@@ -103,6 +110,8 @@ impl<const N: usize> Decoder<N> {
             token: None,
             start: 0,
             skipped: 0,
+            has_fragment: false,
+            text_seen_at: None,
             streams: [const { Stream::new() }; 32],
             reading: None,
             with_text: StationSet::EMPTY,
@@ -122,6 +131,9 @@ impl<const N: usize> Decoder<N> {
                 }
                 self.reading = None;
             }
+            if core::mem::take(&mut self.has_fragment) {
+                return Some(Event::Damaged(Damage::Fragment));
+            }
             if self.skipped > 0 {
                 return Some(Event::Skipped(core::mem::take(&mut self.skipped)));
             }
@@ -139,12 +151,12 @@ impl<const N: usize> Decoder<N> {
     pub fn finish(&mut self) -> Option<Event<'_>> {
         let pending = self.framer.pending();
         if pending > 0 {
-            let is_text = self.framer.is_in_frame() || self.framer.open_text().contains(&US);
+            let is_cut_off = self.framer.is_in_frame() || self.framer.open_text().contains(&US);
             self.framer.reset();
-            return Some(if is_text {
-                Event::Damaged(Damage::Truncated)
-            } else {
-                Event::Skipped(pending)
+            return Some(match self.text_seen_at.take() {
+                _ if is_cut_off => Event::Damaged(Damage::Truncated),
+                Some(_) => Event::Damaged(Damage::Fragment),
+                None => Event::Skipped(pending),
             });
         }
         let (number, stream) = self.streams.iter_mut().enumerate().find(|(_, s)| s.is_open())?;
@@ -157,6 +169,9 @@ impl<const N: usize> Decoder<N> {
             let (&byte, rest) = bytes.split_first()?;
             *bytes = rest;
             let character = self.strip_parity(byte);
+            if self.framer.is_in_frame() || matches!(character, Some(US | GS | FS | ETX | ETB)) {
+                self.text_seen_at.get_or_insert(self.framer.pending());
+            }
             if let Some(token) = self.framer.push(character, Dialect::Any) {
                 break token;
             }
@@ -173,14 +188,22 @@ impl<const N: usize> Decoder<N> {
         if token == Token::Line {
             self.skipped += text.trim_ascii().len();
         }
+        self.has_fragment = self.text_seen_at.take().is_some_and(|position| match token {
+            // The token reports the loss itself.
+            Token::Damaged(_) => false,
+            // A modem's line is skipped whole.
+            Token::Line => true,
+            _ => position < self.skipped,
+        });
         self.token = Some(token);
         Some(())
     }
 
-    /// These characters have odd parity, so their bit 7 shows whether it is in use.
+    /// The character in `byte`, or `None` if its parity is wrong. STX, EOT, US and FS have an odd
+    /// number of ones, so their bit 7 shows whether the recording includes the parity.
     fn strip_parity(&mut self, byte: u8) -> Option<u8> {
-        let is_telling = matches!(byte & 0x7F, STX | EOT | US | FS);
-        if is_telling && (self.has_parity.is_none() || !self.framer.is_in_frame()) {
+        let shows_parity = matches!(byte & 0x7F, STX | EOT | US | FS);
+        if shows_parity && (self.has_parity.is_none() || !self.framer.is_in_frame()) {
             self.has_parity = Some(byte & 0x80 != 0);
         }
         match self.has_parity {
@@ -219,6 +242,7 @@ impl<const N: usize> Decoder<N> {
             Token::Receipt(ACK) => return Event::Forwarded,
             Token::Receipt(_) => return Event::NoSuchStation,
             Token::Damaged(damage) => return Event::Damaged(damage),
+            Token::Command if looks_like_telegram(text) => return Event::Damaged(Damage::Fragment),
             // The unit's answer to `I` has a station's letter and at most two more characters.
             Token::Command if matches!(text, [b'I', _, _, _, _, ..]) => return Event::Password,
             Token::Command | Token::Line => return Event::Command(Text::new(text)),
@@ -257,4 +281,15 @@ impl<const N: usize> Decoder<N> {
         self.reading = (!is_text).then_some(index);
         Event::Block { target, block, is_checked: token != Token::Bare }
     }
+}
+
+/// Whether a frame without a check is a telegram whose start is damaged, and no frame of the login.
+/// The login has no GS and no FS, and fewer US than the shortest header. Bit 7 is ignored, since
+/// damage to STX may have hidden that it holds the parity.
+fn looks_like_telegram(text: &[u8]) -> bool {
+    /// `|15|TID|BLO|BNR|DNO`.
+    const US_IN_SHORTEST_HEADER: usize = 5;
+    let mut characters = text.iter().map(|byte| byte & 0x7F);
+    characters.clone().filter(|&character| character == US).count() >= US_IN_SHORTEST_HEADER
+        || characters.any(|character| character == GS || character == FS)
 }

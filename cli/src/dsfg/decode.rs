@@ -31,7 +31,6 @@ pub(crate) struct Args {
 struct Listing {
     report: Report,
     shows_link: bool,
-    is_csv: bool,
     sender: Option<Station>,
     has_findings: bool,
     bad_seals: u64,
@@ -45,7 +44,6 @@ impl Args {
         let mut listing = Listing {
             report: Report::new(self.format, &COLUMNS),
             shows_link: self.link,
-            is_csv: self.format.csv,
             sender: None,
             has_findings: false,
             bad_seals: 0,
@@ -114,9 +112,7 @@ impl Listing {
 
     fn fault(&mut self, message: String) -> Result {
         self.other_faults += 1;
-        if self.is_csv {
-            warn(&message);
-        }
+        warn(&message);
         self.report
             .remark(&json!({"type": "fault", "message": message}), format_args!("fault: {message}"))
     }

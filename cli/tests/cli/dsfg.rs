@@ -73,6 +73,26 @@ fn decode_reads_on_after_a_bad_block_and_names_it() {
 }
 
 #[test]
+fn decode_names_every_flipped_bit_of_a_telegram_in_each_form_and_reads_the_next() {
+    let damaged = b"\x02D\x1f8\x1fA\x1faba\x1fx\x1c\x03\x23\x28";
+    let next = b"\x02D\x1f8\x1fA\x1fabb\x1fnext\x1c\x03\x24\x24";
+    let decode = |first: &[u8], form: &[&str]| {
+        run(&[&["dsfg", "decode", "-"], form].concat(), &[next, first, next].concat())
+    };
+    assert_eq!(decode(damaged, &[]).status, 0);
+    for bit in 0..damaged.len() * 8 {
+        let mut input = *damaged;
+        input[bit / 8] ^= 1 << (bit % 8);
+        for form in [&[][..], &["--csv"], &["--json"]] {
+            let Finished { status, stdout, stderr } = decode(&input, form);
+            // The cause stands on a line before the count of faults.
+            assert!(status == 1 && stderr.lines().count() >= 2, "bit {bit}: {stdout}{stderr}");
+            assert_eq!(stdout.matches("next").count(), 2, "bit {bit}: {stdout}");
+        }
+    }
+}
+
+#[test]
 fn a_devices_text_stays_text() {
     let trace = level_0("aba<US>=1+1<0x9B>");
     assert!(decode(&trace, &["--csv"]).stdout.contains("A,aba,'=1+1\\x9b,"));

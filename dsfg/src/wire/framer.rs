@@ -30,6 +30,10 @@ pub enum Damage {
     /// The input ended in the middle.
     #[error("the input ends in the middle of a text")]
     Truncated,
+    /// Part of a text has come without a whole frame around it: its STX or ETX was lost, or STX,
+    /// EOT or ENQ broke it off. Only the [`Decoder`](crate::Decoder) reports this.
+    #[error("a text is broken off, or has lost its STX or ETX")]
+    Fragment,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -6,6 +6,7 @@ mod answering;
 mod archives;
 mod asking;
 mod class_b;
+mod damage;
 mod decoder;
 mod elements;
 mod faulty_bus;
