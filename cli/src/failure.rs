@@ -2,11 +2,8 @@
 
 use std::fmt::Display;
 use std::io;
-use std::process::ExitCode;
 
 use meterwire_line::driver;
-
-use crate::output::warn;
 
 pub(crate) type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -45,14 +42,4 @@ impl From<driver::Error<io::Error>> for Failure {
     fn from(error: driver::Error<io::Error>) -> Self {
         Self::Faulty(format!("lost the port: {error}"))
     }
-}
-
-pub(crate) fn exit_code(result: Result) -> ExitCode {
-    let (status, message) = match result {
-        Ok(()) | Err(Failure::OutputClosed) => return ExitCode::SUCCESS,
-        Err(Failure::Faulty(message)) => (1, message),
-        Err(Failure::Usage(message)) => (2, message),
-    };
-    warn(message);
-    ExitCode::from(status)
 }

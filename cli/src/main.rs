@@ -8,6 +8,7 @@ mod output;
 mod port;
 mod progress;
 mod save;
+mod verbose;
 
 mod cx1;
 mod dsfg;
@@ -18,13 +19,24 @@ mod zdue;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
+
+use failure::Failure;
 
 /// Read, decode and simulate utility meters.
 ///
 /// Exit status: 0 good, 1 the data or the peer was faulty, 2 wrong usage.
 #[derive(Debug, Parser)]
 #[command(name = "meterwire", version)]
+struct Arguments {
+    /// Show on standard error what the protocol does: its states, timeouts and dropped input
+    #[arg(short, long, global = true, display_order = 900)]
+    verbose: bool,
+    #[command(subcommand)]
+    protocol: Protocol,
+}
+
+#[derive(Debug, Subcommand)]
 enum Protocol {
     /// IEC 62056-21 meters and DSMR P1 ports
     #[command(subcommand)]
@@ -47,7 +59,11 @@ enum Protocol {
 }
 
 fn main() -> ExitCode {
-    failure::exit_code(match Protocol::parse() {
+    let arguments = Arguments::parse();
+    if arguments.verbose {
+        verbose::show_traces();
+    }
+    exit_code(match arguments.protocol {
         Protocol::Iec62056(command) => command.run(),
         Protocol::Iec103(command) => command.run(),
         Protocol::Cx1(command) => command.run(),
@@ -55,4 +71,14 @@ fn main() -> ExitCode {
         Protocol::Simeas(command) => command.run(),
         Protocol::Zdue(command) => command.run(),
     })
+}
+
+fn exit_code(result: failure::Result) -> ExitCode {
+    let (status, message) = match result {
+        Ok(()) | Err(Failure::OutputClosed) => return ExitCode::SUCCESS,
+        Err(Failure::Faulty(message)) => (1, message),
+        Err(Failure::Usage(message)) => (2, message),
+    };
+    output::warn(message);
+    ExitCode::from(status)
 }

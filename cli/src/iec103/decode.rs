@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use iec870_5_103::decoder::{Decoder, Event};
-use iec870_5_103::wire::Asdu;
+use iec870_5_103::wire::{Asdu, Frame, MAX_FRAME_LEN};
+use meterwire_host::pcap::{Pcap, Sender};
 use serde_json::json;
 
 use super::describe::{Frames, ShowArgs};
-use super::pcap::Pcap;
 use crate::capture::CaptureArgs;
 use crate::failure::{Failure, Result};
 use crate::output::warn;
@@ -37,7 +37,7 @@ impl Args {
     pub(super) fn run(self) -> Result {
         let mut capture = self.capture.open()?;
         let frames = (self.pcap.as_deref() != Some(Path::new("-"))).then(|| Frames::new(self.show));
-        let pcap = self.pcap.is_some().then(Pcap::new);
+        let pcap = self.pcap.is_some().then(|| Pcap::new(2404));
         let mut findings = Findings { frames, pcap, offset: 0, good: 0, faults: 0 };
         let mut decoder = Decoder::new();
         while let Some(mut bytes) = capture.next_bytes()? {
@@ -53,7 +53,7 @@ impl Args {
         }
         findings.flush()?;
         if let Some((path, pcap)) = self.pcap.zip(findings.pcap).filter(|_| findings.good > 0) {
-            save(&path, pcap.bytes())?;
+            save(&path, &pcap.into_bytes())?;
         }
 
         let cause = capture.why_unverifiable().map(|why| format!("; {why}")).unwrap_or_default();
@@ -77,7 +77,7 @@ impl Findings {
                 self.good += 1;
                 self.faults +=
                     u64::from(!frame.asdu().is_empty() && Asdu::parse(frame.asdu()).is_err());
-                self.pcap.iter_mut().try_for_each(|pcap| pcap.push(frame))?;
+                self.pcap.iter_mut().try_for_each(|pcap| add_to_pcap(pcap, frame))?;
                 self.show(|frames| frames.frame(frame))?;
             }
             Event::Dropped { len, reason } => {
@@ -106,4 +106,13 @@ impl Findings {
             written => written,
         }
     }
+}
+
+fn add_to_pcap(pcap: &mut Pcap, frame: Frame<'_>) -> Result {
+    let mut bytes = [0; MAX_FRAME_LEN];
+    let len = frame.encode(&mut bytes).map_err(Failure::faulty)?;
+    let is_from_master = frame.control().is_some_and(|control| control.primary().is_some());
+    let sender = if is_from_master { Sender::Client } else { Sender::Server };
+    pcap.push(sender, &bytes[..len])
+        .map_err(|error| Failure::usage(format!("{error}; split the trace")))
 }

@@ -4,7 +4,6 @@ mod command;
 mod decode;
 mod describe;
 mod disturbance;
-mod pcap;
 mod poll;
 mod serve;
 mod session;

@@ -1,21 +1,15 @@
 //! Where a `serve` command meets its clients.
 
-use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
-use std::time::Duration;
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 
-use meterwire_line::driver;
+use meterwire_host::port::{Driver, Link, Listener, PortName, TraceStyle};
 
-use super::{Driver, Link, PortName, TraceStyle};
+use super::client::driver;
 use crate::failure::{Failure, Result};
 use crate::output::{status, warn};
 
-const MAX_CLIENTS: usize = 1000;
-const RETRY_PAUSE: Duration = Duration::from_millis(200);
-
 /// How serving one client ended.
-pub(crate) type Served = std::result::Result<(), driver::Error<std::io::Error>>;
+pub(crate) type Served = std::result::Result<(), meterwire_line::driver::Error<std::io::Error>>;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct ServeArgs {
@@ -39,39 +33,17 @@ impl ServeArgs {
     ) -> Result {
         let trace = self.trace.then_some(style);
         if let Some(path) = &self.port {
-            let link = Link::open(&PortName::Device(path.clone()), trace)?;
+            let link = Link::open(&PortName::Device(path.clone())).map_err(Failure::faulty)?;
             status(format_args!("listening on {path}"));
-            let mut driver = Driver::with_capacity(link);
+            let mut driver = driver(link, trace);
             loop {
                 session(&mut driver)?;
             }
         }
-        let cannot_listen =
-            |error| Failure::usage(format!("cannot listen on {}: {error}", self.listen));
-        let listener = TcpListener::bind(self.listen).map_err(cannot_listen)?;
-        status(format_args!("listening on {}", listener.local_addr().map_err(cannot_listen)?));
-
-        let clients = AtomicUsize::new(0);
-        let attend = |stream: TcpStream| {
-            if clients.fetch_add(1, Ordering::Relaxed) >= MAX_CLIENTS {
-                warn(format_args!("turned a client away: the limit is {MAX_CLIENTS}"));
-            } else if let Ok(link) = Link::from_tcp(stream, trace) {
-                // Clients leave by hanging up, which is no fault of ours to report.
-                let _ = session(&mut Driver::with_capacity(link));
-            }
-            clients.fetch_sub(1, Ordering::Relaxed);
-        };
-        thread::scope(|scope| {
-            loop {
-                let started = listener.accept().and_then(|(stream, _)| {
-                    thread::Builder::new().spawn_scoped(scope, || attend(stream))
-                });
-                if let Err(error) = started {
-                    warn(format_args!("cannot take a client: {error}"));
-                    thread::sleep(RETRY_PAUSE);
-                }
-            }
-        })
+        let listener = Listener::bind(self.listen).map_err(Failure::usage)?;
+        status(format_args!("listening on {}", listener.address()));
+        // Clients leave by hanging up, which is no fault to report.
+        listener.serve(|link| drop(session(&mut driver(link, trace))), warn)
     }
 }
 

@@ -145,8 +145,9 @@ impl Args {
             let path = |extension: &str| {
                 PathBuf::from([stem.as_os_str(), OsStr::new(extension)].join(OsStr::new(".")))
             };
-            files.push((path("dat"), comtrade::data(record)));
-            files.push((path("cfg"), comtrade::configuration(record, self.frequency)));
+            let converted = comtrade::convert(record, self.frequency).map_err(Failure::faulty)?;
+            files.push((path("dat"), converted.dat_file()));
+            files.push((path("cfg"), converted.cfg_file()));
         }
         if let Some(path) = &self.svg {
             files.push((

@@ -1,6 +1,6 @@
 //! Text in which control characters are spelt out: `<STX>`, `<cr>`, `<0x82>`.
 
-use super::{content_lines, is_line_end, label};
+use super::lines::{content_lines, is_line_end, strip_label};
 
 const NAMES: [&str; 32] = [
     "NUL", "SOH", "STX", "ETX", "EOT", "ENQ", "ACK", "BEL", "BS", "HT", "LF", "VT", "FF", "CR",
@@ -8,8 +8,8 @@ const NAMES: [&str; 32] = [
     "FS", "GS", "RS", "US",
 ];
 
-/// Writes `bytes` in this form. [`NamedText`] reads the result back exactly.
-pub(crate) fn spell(bytes: &[u8]) -> String {
+/// `bytes` as one line of printable ASCII, such as `/?!<CR><LF>`. It reads back exactly.
+pub fn to_names(bytes: &[u8]) -> String {
     let spell_one = |(index, &byte): (usize, &u8)| match NAMES.get(usize::from(byte)) {
         Some(name) => format!("<{name}>"),
         None if byte == b' ' && index > 0 && index + 1 < bytes.len() => " ".into(),
@@ -42,20 +42,22 @@ fn leading_name(text: &[u8]) -> Option<(u8, usize)> {
 }
 
 pub(super) struct NamedText {
+    /// Most lines start with a direction, which is then no part of the bytes.
     labelled: bool,
     /// The file's own line ends are layout, since those on the wire are spelt out.
     drop_line_ends: bool,
 }
 
 impl NamedText {
-    pub(super) fn like(sample: &[u8]) -> Self {
-        let with_label = content_lines(sample).filter_map(label::strip).count();
+    /// A reader for a file that starts with `sample`.
+    pub(super) fn for_sample(sample: &[u8]) -> Self {
+        let with_label = content_lines(sample).filter_map(strip_label).count();
         let labelled = with_label * 2 > content_lines(sample).count();
         Self { labelled, drop_line_ends: labelled || named_bytes(sample).any(is_line_end) }
     }
 
     pub(super) fn read_line(&self, line: &[u8], out: &mut Vec<u8>) {
-        let mut rest = match label::strip(line) {
+        let mut rest = match strip_label(line) {
             // A blank at the end of a line is spelt out, so bare ones are an editor's.
             Some(rest) if self.labelled => rest.trim_ascii_end(),
             None if self.labelled && matches!(line.trim_ascii(), [] | [b'#', ..]) => return,

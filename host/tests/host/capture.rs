@@ -1,9 +1,9 @@
 use std::io::Cursor;
 
-use super::{Capture, names};
+use meterwire_host::capture::{Capture, to_names};
 
 fn open(file: &[u8]) -> Capture {
-    Capture::new(Box::new(Cursor::new(file.to_vec())), None).unwrap()
+    Capture::new(Cursor::new(file.to_vec()), None).unwrap()
 }
 
 fn drain(capture: &mut Capture) -> Vec<u8> {
@@ -13,7 +13,7 @@ fn drain(capture: &mut Capture) -> Vec<u8> {
 fn read(file: impl AsRef<[u8]>) -> Vec<u8> {
     let mut capture = open(file.as_ref());
     let bytes = drain(&mut capture);
-    capture.finish().unwrap();
+    assert_eq!(capture.lost_lines(), 0);
     bytes
 }
 
@@ -59,18 +59,18 @@ fn raw_bytes_stay_as_they_are() {
 fn an_editors_characters_become_bytes_again() {
     let mut capture = open("\u{FEFF}\u{201A}Æ.Æ".as_bytes());
     assert_eq!(drain(&mut capture), b"\x82\xC6.\xC6");
-    assert!(capture.why_unverifiable().unwrap().contains("UTF-8"));
+    assert!(capture.resaved_as().unwrap().contains("UTF-8"));
 }
 
 #[test]
 fn a_bad_line_costs_no_other_and_is_a_fault() {
     let mut capture = open(b"10 5A 01 5B 16\n10 5G\n10 7A 01 7B 16\n");
     assert_eq!(drain(&mut capture), b"\x10\x5A\x01\x5B\x16\x10\x7A\x01\x7B\x16");
-    assert!(capture.finish().is_err());
+    assert_eq!(capture.lost_lines(), 1);
 }
 
 #[test]
 fn a_trace_reads_back_exactly() {
     let bytes: Vec<u8> = b" <CR>".iter().copied().chain(0..=255).chain([b' ']).collect();
-    assert_eq!(read(format!("0.001 TX {}\n", names::spell(&bytes))), bytes);
+    assert_eq!(read(format!("0.001 TX {}\n", to_names(&bytes))), bytes);
 }

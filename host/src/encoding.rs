@@ -5,32 +5,38 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use crate::error::ReadError;
+
 /// A live pipe is judged by this much. A file gives all of `MAX_SAMPLE` in its first read.
 const MIN_SAMPLE: usize = 256;
 const MAX_SAMPLE: usize = 1 << 16;
 
-pub(super) struct Unwrapped {
+pub(crate) struct Decoded {
     /// The whole file, one byte a character.
-    pub(super) bytes: Box<dyn BufRead>,
+    pub(crate) bytes: Box<dyn BufRead>,
     /// A copy of its start.
-    pub(super) sample: Vec<u8>,
-    pub(super) encoding: Option<&'static str>,
+    pub(crate) sample: Vec<u8>,
+    /// The encoding that it was converted from.
+    pub(crate) encoding: Option<&'static str>,
 }
 
-pub(super) fn unwrap(source: Box<dyn Read>, keep_raw: bool) -> io::Result<Unwrapped> {
+/// Converts `source` if it is in UTF-16, or in UTF-8 with a byte-order mark, unless `keep_raw` is set.
+pub(crate) fn decode(source: Box<dyn Read>, keep_raw: bool) -> Result<Decoded, ReadError> {
     let (sample, whole) = peek(source)?;
     let Some(encoding) = detect(&sample)?.filter(|_| !keep_raw) else {
-        return Ok(Unwrapped { bytes: whole, sample, encoding: None });
+        return Ok(Decoded { bytes: whole, sample, encoding: None });
     };
-    let decode = |source| {
+    let to_utf8 = |source| {
         DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source)
     };
     let mut narrowed = Vec::new();
-    Narrow(decode(Box::new(Cursor::new(sample)) as Box<dyn BufRead>)).read_to_end(&mut narrowed)?;
-    let bytes = Box::new(BufReader::new(Narrow(decode(whole))));
-    Ok(Unwrapped { bytes, sample: narrowed, encoding: Some(encoding.name()) })
+    Narrow(to_utf8(Box::new(Cursor::new(sample)) as Box<dyn BufRead>))
+        .read_to_end(&mut narrowed)?;
+    let bytes = Box::new(BufReader::new(Narrow(to_utf8(whole))));
+    Ok(Decoded { bytes, sample: narrowed, encoding: Some(encoding.name()) })
 }
 
+/// The start of `source`, and a reader that still gives all of it.
 fn peek(mut source: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn BufRead>)> {
     let mut sample = vec![0; MAX_SAMPLE];
     let mut len = 0;
@@ -45,9 +51,9 @@ fn peek(mut source: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn BufRead>)> {
 }
 
 /// A raw trace can start with FF FE by chance, so UTF-16 is told by its zero bytes.
-fn detect(sample: &[u8]) -> io::Result<Option<&'static Encoding>> {
+fn detect(sample: &[u8]) -> Result<Option<&'static Encoding>, ReadError> {
     if sample.starts_with(b"\xFF\xFE\0\0") || sample.starts_with(b"\0\0\xFE\xFF") {
-        return Err(io::Error::other("it is UTF-32; save it as UTF-8"));
+        return Err(ReadError::Utf32);
     }
     let pairs = sample.len() / 2;
     let is_utf16 = |high: usize| {
@@ -71,6 +77,7 @@ impl<R: Read> Read for Narrow<R> {
         if buffer[..len].is_ascii() {
             return Ok(len);
         }
+        // The read may have ended within a character, so read on until that is whole.
         let mut text = buffer[..len].to_vec();
         while str::from_utf8(&text).is_err() && self.0.by_ref().take(1).read_to_end(&mut text)? > 0
         {

@@ -1,19 +1,21 @@
-//! `--trace`: the bytes both ways, timed, in a form that `decode` reads back.
+//! The bytes in both directions, timed, in a form that [`Capture`](crate::capture::Capture) reads back.
 
 use std::fmt::Display;
 
 use meterwire_line::Instant;
 
-use super::Link;
-use crate::capture::names;
-use crate::output::{status, text};
+use super::clock;
+use crate::capture::{to_hex, to_names};
 
 const BYTES_PER_LINE: usize = 96;
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum TraceStyle {
+/// How a [`Link`](super::Link) writes down the bytes that it traces.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TraceStyle {
     /// Text with `<STX>`-style names, for ASCII protocols.
     Names,
+    /// A hex dump, for binary protocols.
     Hex,
 }
 
@@ -27,13 +29,15 @@ pub(super) enum Direction {
 pub(super) struct Trace {
     style: TraceStyle,
     direction: Direction,
+    /// When the first pending byte passed.
     since: Instant,
     pending: Vec<u8>,
+    show: Box<dyn FnMut(&str) + Send>,
 }
 
 impl Trace {
-    pub(super) fn new(style: TraceStyle) -> Self {
-        Self { style, direction: Direction::Sent, since: Instant::ZERO, pending: Vec::new() }
+    pub(super) fn new(style: TraceStyle, show: Box<dyn FnMut(&str) + Send>) -> Self {
+        Self { style, direction: Direction::Sent, since: Instant::ZERO, pending: Vec::new(), show }
     }
 
     pub(super) fn bytes(&mut self, direction: Direction, bytes: &[u8]) {
@@ -43,7 +47,7 @@ impl Trace {
         }
         for &byte in bytes {
             if self.pending.is_empty() {
-                self.since = Link::now();
+                self.since = clock::now();
             }
             self.pending.push(byte);
             let ends_line = byte == b'\n' && matches!(self.style, TraceStyle::Names);
@@ -55,7 +59,7 @@ impl Trace {
 
     pub(super) fn comment(&mut self, comment: impl Display) {
         self.flush();
-        status(format_args!("# {} {comment}", seconds(Link::now())));
+        (self.show)(&format!("# {} {comment}", seconds(clock::now())));
     }
 
     pub(super) fn flush(&mut self) {
@@ -64,10 +68,10 @@ impl Trace {
         }
         let label = if self.direction == Direction::Sent { "TX" } else { "RX" };
         let bytes = match self.style {
-            TraceStyle::Names => names::spell(&self.pending),
-            TraceStyle::Hex => text::hex(&self.pending, " "),
+            TraceStyle::Names => to_names(&self.pending),
+            TraceStyle::Hex => to_hex(&self.pending),
         };
-        status(format_args!("  {} {label} {bytes}", seconds(self.since)));
+        (self.show)(&format!("  {} {label} {bytes}", seconds(self.since)));
         self.pending.clear();
     }
 }

@@ -1,16 +1,17 @@
+use std::fmt;
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::ops::Range;
-use std::sync::LazyLock;
 use std::time::Duration;
 
 use meterwire_line::driver::blocking::Port;
 use meterwire_line::{DataBits, Instant, LineSettings, Parity, StopBits};
 use serialport::SerialPort;
 
-use super::PortName;
+use super::clock;
+use super::error::Error;
+use super::name::PortName;
 use super::trace::{Direction, Trace, TraceStyle};
-use crate::failure::{Failure, Result};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// Longer than a kernel's transmit buffer takes at 300 Bd. A peer that reads nothing for so long
@@ -19,15 +20,15 @@ const WRITE_TIMEOUT: Duration = Duration::from_secs(180);
 /// After this much silence the trace shows what it has collected.
 const READ_SLICE: Duration = Duration::from_millis(100);
 
-/// One epoch for all links, so that a machine can outlive a connection.
-static START: LazyLock<std::time::Instant> = LazyLock::new(std::time::Instant::now);
-
 enum Stream {
     Serial(Box<dyn SerialPort>),
     Tcp(TcpStream),
 }
 
-pub(crate) struct Link {
+/// An open serial port, pty or TCP connection, for a [`Driver`](super::Driver).
+///
+/// TCP carries the bare bytes and ignores line settings. A serial port reports no parity errors.
+pub struct Link {
     stream: Stream,
     trace: Option<Trace>,
     // Neither stream can wait for input without reading it.
@@ -36,31 +37,40 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    pub(super) fn open(name: &PortName, trace: Option<TraceStyle>) -> Result<Self> {
+    /// Opens a device, or connects to an address. Each address of a host gets 10 s.
+    pub fn open(name: &PortName) -> Result<Self, Error> {
         match name {
+            // The rate does not matter: a machine's first output sets the line.
             PortName::Device(path) => match serialport::new(path, 9600).open() {
-                Ok(port) => Ok(Self::new(Stream::Serial(port), trace)),
-                Err(error) => Err(Failure::faulty(format!("cannot open {name}: {error}"))),
+                Ok(port) => Ok(Self::new(Stream::Serial(port))),
+                Err(error) => Err(Error::Open { path: path.clone(), cause: error.into() }),
             },
             PortName::Tcp(address) => connect(address)
-                .and_then(|stream| Self::from_tcp(stream, trace))
-                .map_err(|error| Failure::faulty(format!("cannot connect to {name}: {error}"))),
+                .and_then(Self::from_tcp)
+                .map_err(|cause| Error::Connect { address: address.clone(), cause }),
         }
     }
 
-    pub(super) fn from_tcp(stream: TcpStream, trace: Option<TraceStyle>) -> io::Result<Self> {
+    pub(super) fn from_tcp(stream: TcpStream) -> io::Result<Self> {
         stream.set_nodelay(true)?;
         stream.set_write_timeout(Some(WRITE_TIMEOUT))?;
-        Ok(Self::new(Stream::Tcp(stream), trace))
+        Ok(Self::new(Stream::Tcp(stream)))
     }
 
-    fn new(stream: Stream, trace: Option<TraceStyle>) -> Self {
-        Self { stream, trace: trace.map(Trace::new), received: Box::new([0; 4096]), unread: 0..0 }
+    fn new(stream: Stream) -> Self {
+        Self { stream, trace: None, received: Box::new([0; 4096]), unread: 0..0 }
     }
 
-    /// The time on the clock that the drivers use.
-    pub(crate) fn now() -> Instant {
-        Instant::ZERO + meterwire_line::Duration::from(START.elapsed())
+    /// Passes the bytes of both directions to `show`, **passwords included**, as timed lines of
+    /// printable ASCII. [`Capture`](crate::capture::Capture) reads such lines back.
+    #[must_use]
+    pub fn with_trace(self, style: TraceStyle, show: impl FnMut(&str) + Send + 'static) -> Self {
+        Self { trace: Some(Trace::new(style, Box::new(show))), ..self }
+    }
+
+    /// The time on the clock that all links share, for a machine's commands.
+    pub fn now() -> Instant {
+        clock::now()
     }
 
     fn read_within(&mut self, timeout: Duration) -> io::Result<usize> {
@@ -78,6 +88,12 @@ impl Link {
 
     fn trace(&mut self, note: impl FnOnce(&mut Trace)) {
         self.trace.as_mut().map(note);
+    }
+}
+
+impl fmt::Debug for Link {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Link").finish_non_exhaustive()
     }
 }
 

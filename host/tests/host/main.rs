@@ -1,0 +1,5 @@
+//! The tests of `meterwire-host`, as one binary.
+
+mod capture;
+mod files;
+mod port;
