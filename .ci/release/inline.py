@@ -49,6 +49,15 @@ def unhide(item: Json) -> None:
     item["attrs"] = [attribute for attribute in item["attrs"] if "doc(hidden)" not in str(attribute)]
 
 
+def drop_private_layout(crate: Crate, item: Json) -> None:
+    """Takes repr(C) off a struct whose fields are all private, since no user can rely on their order."""
+    match item["inner"]:
+        case {"struct": {"kind": {"plain": {"fields": fields}}}}:
+            if all(crate.item(field)["visibility"] != "public" for field in fields):
+                c_layout = {"repr": {"kind": "c", "align": None, "packed": None, "int": None}}
+                item["attrs"] = [attribute for attribute in item["attrs"] if attribute != c_layout]
+
+
 def main(source: Path, output: Path) -> None:
     crates = read_crates(source.parent)
     crate = crates.pop(source.stem)
@@ -56,6 +65,7 @@ def main(source: Path, output: Path) -> None:
     inline_siblings(crate, [sibling for name, sibling in crates.items() if name in dependencies])
     for item in crate.json["index"].values():
         unhide(item)
+        drop_private_layout(crate, item)
     output.write_text(json.dumps(crate.json))
 
 
