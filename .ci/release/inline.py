@@ -1,8 +1,7 @@
 """Rewrites a crate's rustdoc JSON so that cargo-semver-checks sees what the compiler sees.
 
-cargo-semver-checks takes an item for removed if it is re-exported from another crate, and stops
-checking one that is #[doc(hidden)]. So the items that the crate re-exports from its siblings are
-copied in as its own, and #[doc(hidden)] is taken off. No lint then needs an exemption.
+cargo-semver-checks takes an item for removed if it is re-exported from another crate. So the items
+that the crate re-exports from its siblings are copied in as its own, and no lint needs an exemption.
 
 Usage: inline.py CRATE.json OUTPUT.json, with the siblings' files beside CRATE.json.
 """
@@ -45,10 +44,6 @@ def inline_siblings(crate: Crate, siblings: list[Crate]) -> None:
                 use["id"] = defined.get(definition, use["id"])
 
 
-def unhide(item: Json) -> None:
-    item["attrs"] = [attribute for attribute in item["attrs"] if "doc(hidden)" not in str(attribute)]
-
-
 def drop_private_layout(crate: Crate, item: Json) -> None:
     """Takes repr(C) off a struct whose fields are all private, since no user can rely on their order."""
     match item["inner"]:
@@ -64,7 +59,6 @@ def main(source: Path, output: Path) -> None:
     dependencies = {external["name"] for external in crate.json["external_crates"].values()}
     inline_siblings(crate, [sibling for name, sibling in crates.items() if name in dependencies])
     for item in crate.json["index"].values():
-        unhide(item)
         drop_private_layout(crate, item)
     output.write_text(json.dumps(crate.json))
 
