@@ -1,6 +1,6 @@
 //! The CX1 modem. One iteration is one second of signal, so 1 ms is a thousand times real time.
 //!
-//! With `--features liquid`, the same run measures liquid-dsp on the filters alone.
+//! With `--features liquid`, the same run measures liquid-dsp's plain C kernel on the filters alone.
 
 #![allow(missing_docs)]
 
@@ -65,7 +65,7 @@ fn modem(criterion: &mut Criterion) {
         on_cpu(bencher, || assert_eq!(count_frames(field, black_box(&quiet)), 0));
     });
     #[cfg(feature = "liquid")]
-    group.bench_function("listen/liquid filters", |bencher| {
+    group.bench_function("listen/liquid plain C filters", |bencher| {
         let search = liquid::Bank::new(Mode::BASE);
         on_cpu(bencher, || search.on_every_carrier(black_box(&noise)));
     });
@@ -76,7 +76,7 @@ fn modem(criterion: &mut Criterion) {
             on_cpu(bencher, || assert_eq!(count_frames(field, black_box(&samples)), frames));
         });
         #[cfg(feature = "liquid")]
-        group.bench_function(format!("receive mode {mode}/liquid filters"), |bencher| {
+        group.bench_function(format!("receive mode {mode}/liquid plain C filters"), |bencher| {
             let (search, data) = (liquid::Bank::new(Mode::BASE), liquid::Bank::new(mode));
             let samples: Vec<f32> = samples.iter().copied().map(f32::from).collect();
             // Only so much of the traffic is data field.
@@ -102,8 +102,9 @@ fn modem(criterion: &mut Criterion) {
     }
 }
 
-/// liquid-dsp at its best: floats that are ready in memory, only the outputs that our receiver
-/// computes too, and `dotprod_crcf`, which is twice as fast as two of `dotprod_rrrf`.
+/// liquid-dsp's plain C kernel, `dotprod_crcf_run4`, against this modem's SSE2 kernels. liquid-dsp's
+/// own SIMD kernels are not measured, and would be faster. It gets floats that are ready in memory,
+/// and computes only the outputs that our receiver computes too.
 #[cfg(feature = "liquid")]
 #[allow(unsafe_code)]
 mod liquid {

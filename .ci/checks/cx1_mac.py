@@ -30,8 +30,8 @@ def simulate(devices, seed, options):
 
 
 def main():
-    print("| Devices | Network | Seeds | Deliveries checked | Time to enrol | Time to read | Most CPU |")
-    print("|--:|---|--:|--:|--:|--:|--:|")
+    print("| Devices | Network | Seeds | Deliveries checked | Given up | Time to enrol | Time to read | Most CPU |")
+    print("|--:|---|--:|--:|--:|--:|--:|--:|")
     for devices, seeds in SEEDS.items():
         for name, options in [("calm", []), ("disturbed", EVERYTHING)]:
             runs = [simulate(devices, seed, options) for seed in range(seeds * int(sys.argv[1]))]
@@ -40,8 +40,9 @@ def main():
                 for key in ["seconds_to_enrol", "seconds_to_read"]
             )
             checked = sum(run["acknowledged"] for run in runs)
+            given_up = sum(run["given_up"] for run in runs)
             cpu = max(run["cpu"] for run in runs)
-            cells = [devices, name, len(runs), f"{checked:,}", f"{enrol:.0f} min", f"{read:.0f} min"]
+            cells = [devices, name, len(runs), f"{checked:,}", given_up, f"{enrol:.0f} min", f"{read:.0f} min"]
             print("|", " | ".join(map(str, cells)), f"| {cpu:.1f} s |", flush=True)
 
 

@@ -53,7 +53,8 @@ pub(super) fn run(args: &Args) -> Result {
         .with_neighbour(args.two_concentrators);
     let result = simulate(scenario);
 
-    // The figures are not lost to a picture that cannot be saved, nor the picture to a closed pipe.
+    // The figures are printed even if the picture cannot be saved, and the picture is saved even if
+    // standard output is closed.
     let is_stdout_taken = args.svg.as_deref() == Some(Path::new("-"));
     let printed = if is_stdout_taken { Ok(()) } else { print(args, &result) };
     if let Some(path) = &args.svg {
@@ -161,6 +162,10 @@ fn summarise(args: &Args, result: &sim::Report, report: &mut Report) -> Result {
         format!(
             "Faults         {} lost, {} duplicated, {} reordered, {} misdelivered",
             messages.lost, messages.duplicated, messages.reordered, messages.misdelivered
+        ),
+        format!(
+            "               \"Lost\" leaves out the {} given up, whose senders were told",
+            messages.given_up
         ),
     ];
     lines.iter().try_for_each(|line| report.remark(&summary, line))
