@@ -1,4 +1,5 @@
-//! A fixed-point modem for the AMIS CX1 power-line protocol: `no_std`, no heap, no floating point.
+//! Send and receive AMIS CX1 power-line frames with a microcontroller's DAC and ADC. This is the modem,
+//! in fixed point: `no_std`, no heap, no floating point. Here it receives its own frame:
 //!
 //! ```
 //! use cx1_phy::demodulator::Event;
@@ -16,7 +17,7 @@
 //!     }
 //! }
 //!
-//! let mut modulator = Modulator::new(Mode::new(11).unwrap(), b"0123456789")?;
+//! let mut modulator = Modulator::new(Mode::new(11).unwrap(), b"0123456789").unwrap();
 //! let mut demodulator = Demodulator::new(TenBytes);
 //! let mut dma = [0; 256];
 //! let mut frames = 0;
@@ -31,7 +32,6 @@
 //!     }
 //! }
 //! assert_eq!(frames, 1);
-//! # Ok::<(), cx1_phy::wire::EncodeError>(())
 //! ```
 //!
 //! The modem follows the Siemens AMIS CX1 profile, version 1.01, and has never met a real device.
@@ -54,8 +54,8 @@
 //!
 //! - A data field has 10 to 139 bytes.
 //! - One frame is received at a time.
-//! - The work comes in lumps, one for each segment of a frame. Give the converter's DMA a ring of at
-//!   least 2048 samples on a 64 MHz Cortex-M4.
+//! - The call that completes a segment of a frame takes much longer than the others. Give the
+//!   converter's DMA a ring of at least 2048 samples on a 64 MHz Cortex-M4.
 //! - Build this crate with `opt-level = 3`. Armv7E-M and x86-64 have tuned kernels, which are its only
 //!   `unsafe` code. Other targets run the safe ones, with the same results.
 //!
@@ -65,6 +65,7 @@
 //! |---|---|
 //! | `sim` | `sim`: a calibrated line, and the textbook's receiver to compare with. Needs an allocator |
 //! | `defmt`, `serde` | Their traits on the plain data types |
+//! | `log`, `defmt` | Traces of each frame that begins, arrives or is lost, at the level `debug` |
 
 #![no_std]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]

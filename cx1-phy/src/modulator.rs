@@ -230,10 +230,12 @@ fn add_pulse(
     let mut add = |sum: &Cell<i32>, old: &Cell<i32>, weight: i16| {
         sum.set(old.get() + ((i64::from(value) * i64::from(weight)) >> 16) as i32);
         let doubled = (((i64::from(value) * feedback) >> 32) as i32) << 3;
-        (before, value) = (value, doubled - before);
+        let next = doubled - before;
+        before = value;
+        value = next;
     };
-    // Two samples a round spare the recurrence its moves between registers. Where a half of the
-    // envelope is odd, its last weight makes a pair with itself.
+    // Each round makes two samples, so `before` and `value` need not be moved between registers. If
+    // the rising half has an odd length, its last weight is used for both samples of a round.
     let sums = Cell::from_mut(sums).as_slice_of_cells();
     let pairs = |from: usize| {
         let part = |from: usize| sums.get(from..).unwrap_or_default().as_chunks::<2>().0;

@@ -1,4 +1,5 @@
-//! Notices bursts of noise by the line's loudness, which shows them far better than one filter does.
+//! Notices bursts of noise by the line's loudness: its power at all frequencies. That shows a burst
+//! far better than one carrier's filter does.
 
 use crate::dsp::ratio;
 
@@ -8,6 +9,7 @@ pub(super) const FULL_TRUST: i32 = 16;
 /// Watches the loudness at one carrier's pulses.
 #[derive(Debug, Clone)]
 pub(super) struct BurstDetector {
+    /// The running mean of the loudness outside bursts.
     usual: i64,
     /// How far the loudness may exceed the usual by chance: six mean deviations. In white noise that
     /// is about as much again. It is far less where a steady tone makes up most of the loudness.
@@ -17,10 +19,10 @@ pub(super) struct BurstDetector {
 impl BurstDetector {
     pub(super) const EMPTY: Self = Self { usual: 0, margin: 0 };
 
-    /// The trust in a pulse that came with this loudness.
+    /// Takes the loudness during a pulse, and returns the trust in that pulse.
     #[inline]
-    pub(super) fn judge(&mut self, loudness: i64) -> u8 {
-        if self.usual == 0 || self.was_misled(loudness) {
+    pub(super) fn trust_in(&mut self, loudness: i64) -> u8 {
+        if self.usual == 0 || self.usual_was_a_burst(loudness) {
             *self = Self { usual: loudness, margin: loudness };
         }
         let (excess, margin) = (loudness - self.usual, self.margin);
@@ -36,7 +38,7 @@ impl BurstDetector {
 
     /// Whether this loudness shows that what seemed usual was a burst.
     #[inline]
-    pub(super) fn was_misled(&self, loudness: i64) -> bool {
+    pub(super) fn usual_was_a_burst(&self, loudness: i64) -> bool {
         3 * loudness < self.usual
     }
 

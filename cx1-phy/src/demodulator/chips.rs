@@ -19,9 +19,10 @@ pub(super) struct Chips {
     pub(super) trust: [u8; MAX_ROWS],
     /// The pulse before the first segment, and the trust in it.
     pub(super) reference: (Complex, u8),
-    /// The power a little after some chips less that a little before them.
+    /// For the timing, some chips are probed: filtered again a little early and a little late. This
+    /// is the sum of the late power less the early power.
     pub(super) late_excess: i64,
-    /// How many chips those were.
+    /// How many chips were probed.
     pub(super) probed: i32,
     bursts: BurstDetector,
 }
@@ -74,19 +75,24 @@ impl Collector {
     pub(super) fn restart(&mut self, mode: Mode, first: u32, probe_interval: u8) {
         self.carriers.fill(Chips::EMPTY);
         self.middle = first + mode.pulse_samples() / 2;
-        (self.due, self.carrier, self.row, self.is_first_segment) = (0, 0, None, true);
-        (self.probe_interval, self.rows_to_probe) = (probe_interval, 0);
+        self.due = 0;
+        self.carrier = 0;
+        self.row = None;
+        self.is_first_segment = true;
+        self.probe_interval = probe_interval;
+        self.rows_to_probe = 0;
     }
 
     pub(super) fn begin_segment(&mut self) {
-        (self.row, self.is_first_segment) = (Some(0), false);
+        self.row = Some(0);
+        self.is_first_segment = false;
         for chips in &mut self.carriers {
-            (chips.late_excess, chips.probed) = (0, 0);
+            chips.late_excess = 0;
+            chips.probed = 0;
         }
     }
 
     /// Filters the pulses that have arrived. True once the segment is complete.
-    #[inline(never)]
     pub(super) fn collect(
         &mut self,
         mode: Mode,
@@ -108,13 +114,17 @@ impl Collector {
             let loudness = folded.loudness(filters);
             if self.is_first_segment
                 && self.row < Some(UNSURE_ROWS)
-                && chips.bursts.was_misled(loudness)
+                && chips.bursts.usual_was_a_burst(loudness)
             {
-                (chips.reference.1, chips.trust) = (0, [0; MAX_ROWS]);
+                chips.reference.1 = 0;
+                chips.trust = [0; MAX_ROWS];
             }
-            let trust = chips.bursts.judge(loudness);
+            let trust = chips.bursts.trust_in(loudness);
             match self.row.and_then(|row| chips.values.get_mut(row).zip(chips.trust.get_mut(row))) {
-                Some(place) => (*place.0, *place.1) = (value, trust),
+                Some((value_in_row, trust_in_row)) => {
+                    *value_in_row = value;
+                    *trust_in_row = trust;
+                }
                 None => chips.reference = (value, trust),
             }
             // A burst may reach a probe and spare the chip, so a probe must be no louder than usual.

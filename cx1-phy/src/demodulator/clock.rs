@@ -8,10 +8,11 @@ use crate::dsp::divide;
 pub(super) const DRIFT_PER_PPM: i32 = 16;
 /// Far more than two modems can differ, so that a sound card's recording is followed too.
 const MAX_DRIFT: i64 = 300 * DRIFT_PER_PPM as i64;
-/// What is known before the header: the drift to 30 ppm, the timing to 6 samples.
+/// The weights of the first estimates, which are good to 30 ppm of drift and to 6 samples.
 const FIRST_DRIFT_WEIGHT: i64 = (1 << 39) / (30 * 30);
 const FIRST_TIMING_WEIGHT: i64 = (1 << 20) / (6 * 6);
-/// Later corrections say more about the drift than about where the frame began.
+/// Corrections of the timing move the frame's start only in so many segments. Later ones come from
+/// drift.
 const SEGMENTS_THAT_FIX_THE_START: u8 = 24;
 
 /// Estimates of one quantity, each weighted with the inverse of its variance.
@@ -26,8 +27,8 @@ impl Evidence {
         Self { weighted_sum: value * weight, weight }
     }
 
-    /// The correction to an estimate that has the weight `known`, which grows by this evidence and
-    /// shrinks by a sixteenth, so that the estimate can still move.
+    /// The correction to an estimate whose weight is `known`. That weight grows by this evidence. It
+    /// also shrinks by a sixteenth, so that the estimate can follow a change.
     fn correction(self, known: &mut i64) -> i64 {
         *known += self.weight - *known / 16;
         divide(self.weighted_sum, *known)
@@ -108,7 +109,7 @@ impl Clock {
         }
     }
 
-    /// In Q8 samples.
+    /// How far the sender's clock falls behind in `samples`, in Q8 samples.
     fn slip(&self, samples: u32) -> i32 {
         self.drift * samples as i32 / (1_000_000 * DRIFT_PER_PPM / 256)
     }

@@ -1,4 +1,4 @@
-//! Receives a data field: gathers its bits, learns its length and watches its health.
+//! Receives a data field: gathers its bits, learns its length and notices if it fades.
 
 use super::clock::{Clock, DRIFT_PER_PPM};
 use super::event::{Cause, Decibels, Loss, Measurements};
@@ -9,25 +9,25 @@ use crate::dsp::{Filters, Folded, RATIO_ONE, divide, ratio, root, tenths_of_deci
 use crate::wire::{MAX_FIELD_LEN, MIN_FIELD_LEN, Mode, bits_of_step};
 
 /// A frame is given up after so many poor segments in a row.
-const PATIENCE: u8 = 3;
+const MAX_POOR_SEGMENTS: u8 = 3;
 
 #[derive(Debug, Clone)]
-pub(super) struct Body {
+pub(super) struct DataField {
     reception: Reception,
     field: [u8; MAX_FIELD_LEN],
     len: Option<usize>,
-    /// That of the header, by which the segments are judged.
-    usual_coherence: Coherence,
+    /// A segment is poor if its coherence is far below this.
+    header_coherence: Coherence,
     poor_in_a_row: u8,
     is_doubtful: bool,
 }
 
-impl Body {
+impl DataField {
     pub(super) const EMPTY: Self = Self {
         reception: Reception::EMPTY,
         field: [0; MAX_FIELD_LEN],
         len: None,
-        usual_coherence: 0,
+        header_coherence: 0,
         poor_in_a_row: 0,
         is_doubtful: false,
     };
@@ -35,8 +35,10 @@ impl Body {
     pub(super) fn begin(&mut self, mode: Mode, clock: Clock, header_coherence: Coherence) {
         self.reception.begin_data(mode, clock);
         self.field.fill(0);
-        self.usual_coherence = header_coherence;
-        (self.len, self.poor_in_a_row, self.is_doubtful) = (None, 0, false);
+        self.header_coherence = header_coherence;
+        self.len = None;
+        self.poor_in_a_row = 0;
+        self.is_doubtful = false;
     }
 
     /// Whether the frame is probably lost already, so that a new one should have its place.
@@ -55,7 +57,6 @@ impl Body {
         if self.reception.collect(history, folded) { self.take_segment(link) } else { None }
     }
 
-    #[inline(never)]
     fn take_segment(&mut self, link: &dyn LinkLayer) -> Option<Result<(), Cause>> {
         let mode = self.reception.mode;
         let mut bits = (self.reception.segments * mode.segment_bits()) as usize;
@@ -66,30 +67,32 @@ impl Body {
             }
             bits += mode.symbol_bits();
         }
-        self.watch(coherence);
+        self.rate_segment(coherence);
 
-        let blame = |damage| Some(Err(if self.poor_in_a_row > 0 { Cause::Cut } else { damage }));
+        // A wrong CRC after a poor segment is put down to the signal having been cut.
+        let fail_with =
+            |damage| Some(Err(if self.poor_in_a_row > 0 { Cause::Cut } else { damage }));
         if self.len.is_none() && bits >= 8 * MIN_FIELD_LEN {
             let len = self.field.first_chunk().and_then(|head| link.field_len(mode, head));
             self.len = len.filter(|len| (MIN_FIELD_LEN..=MAX_FIELD_LEN).contains(len));
             if self.len.is_none() {
-                return blame(Cause::BadHeader);
+                return fail_with(Cause::BadHeader);
             }
         }
         if self.len.is_some_and(|len| bits >= 8 * len) {
             return if link.is_intact(mode, self.field()) {
                 Some(Ok(()))
             } else {
-                blame(Cause::BadData)
+                fail_with(Cause::BadData)
             };
         }
-        (self.poor_in_a_row >= PATIENCE).then_some(Err(Cause::Cut))
+        (self.poor_in_a_row >= MAX_POOR_SEGMENTS).then_some(Err(Cause::Cut))
     }
 
-    fn watch(&mut self, coherence: Coherence) {
-        let is_poor = coherence < self.usual_coherence * 2 / 5;
+    fn rate_segment(&mut self, coherence: Coherence) {
+        let is_poor = coherence < self.header_coherence * 2 / 5;
         self.poor_in_a_row = if is_poor { self.poor_in_a_row + 1 } else { 0 };
-        self.is_doubtful |= coherence < self.usual_coherence * 2 / 3;
+        self.is_doubtful |= coherence < self.header_coherence * 2 / 3;
     }
 
     pub(super) fn field(&self) -> &[u8] {

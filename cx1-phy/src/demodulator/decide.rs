@@ -40,7 +40,7 @@ struct Change {
 }
 
 impl<'a> Segment<'a> {
-    /// `noise` is the power of each carrier's.
+    /// `noise` is the noise power of each carrier.
     pub(super) fn new(mode: Mode, lanes: &'a [Lane], noise: &[i64]) -> Self {
         let trust = |lane: &Lane| (lane.total_trust + lane.expected.trust).max(FULL_TRUST);
         let mut strengths = [0; MAX_CARRIERS];
@@ -62,7 +62,6 @@ impl<'a> Segment<'a> {
     ///
     /// Only its first four symbols vary. So chips that follow the same ones of these keep the same
     /// phase in every header, and are added up first.
-    #[inline(never)]
     pub(super) fn header(&self) -> Mode {
         let mut lengths = [0; 1 << MODE_BITS];
         for (carrier, (lane, factor)) in self.lanes.iter().zip(self.factors).enumerate() {
@@ -90,7 +89,7 @@ impl<'a> Segment<'a> {
             .map_or(Mode::BASE, |(mode, _)| mode)
     }
 
-    /// Compares each chip with the one before it.
+    /// The differential decision: compares each chip with the one before it.
     pub(super) fn guess(&self) -> Steps {
         let symbols = self.mode.segment_symbols();
         let mut votes = [Complex::ZERO; MAX_ROWS];
@@ -110,8 +109,7 @@ impl<'a> Segment<'a> {
         votes.map(|vote| self.nearest(vote).0)
     }
 
-    /// Applies the best change, again and again.
-    #[inline(never)]
+    /// Applies the best change until none helps, at most [`MAX_CHANGES`] times.
     pub(super) fn improve(&self, steps: &mut Steps) {
         let Some(steps) = steps.get_mut(..self.mode.segment_symbols()) else { return };
         let mut sums = [[Complex::ZERO; MAX_ROWS + 1]; MAX_CARRIERS];
@@ -125,7 +123,9 @@ impl<'a> Segment<'a> {
                 let mut sum = lane.prior();
                 let [first, rest @ ..] = sums;
                 *first = scaled(sum);
-                for (place, (chip, _)) in rest.iter_mut().zip(lane.unwound(carrier, steps)) {
+                for (place, (chip, _)) in
+                    rest.iter_mut().zip(lane.without_modulation(carrier, steps))
+                {
                     sum += chip;
                     *place = scaled(sum);
                 }
@@ -184,7 +184,6 @@ impl<'a> Segment<'a> {
 /// Adds one carrier's vote for each row. A change of that row's symbol, and of the one `span` later,
 /// turns the run of chips between them; with no span, all to the end. What that gains follows from
 /// the product of the run's sum with the sum of the rest.
-#[inline(never)]
 fn vote_on_runs(votes: &mut [Complex], sums: &[Complex], span: usize) {
     let Some((&total, sums)) = sums.split_last() else { return };
     let vote_on = |run: Complex| run.times_conj(total - run);

@@ -12,7 +12,7 @@ use crate::wire::{Carrier, MAX_CARRIERS, Mode};
 pub enum Event<'a> {
     /// It arrived, and the link layer found it intact.
     Frame(Frame<'a>),
-    /// It did not.
+    /// It was damaged or cut off.
     Lost(Loss),
 }
 

@@ -2,9 +2,10 @@
 
 use crate::dsp::MAX_WINDOW;
 
-/// Samples are copied in before their time, so many at once, because short copies are slow.
+/// Up to so many samples are copied in at once, ahead of the end, because short copies are slow.
 pub(super) const MAX_AHEAD: usize = 216;
-/// Those, and the 802 that lead back to the preamble's last row once the preamble has been found.
+/// Room for those, and for the 802 samples back to the start of a preamble's last row, which the
+/// header needs once the preamble has been found.
 const LEN: usize = 1024;
 
 #[derive(Debug, Clone)]

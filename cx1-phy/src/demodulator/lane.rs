@@ -1,4 +1,4 @@
-//! One carrier's segment, made ready for a decision, and what the decision then tells about it.
+//! One carrier's chips in one segment: scaled for the decision, then compared with the decided symbols.
 
 use super::bursts::FULL_TRUST;
 use super::chips::{Chips, MAX_ROWS};
@@ -8,18 +8,19 @@ use crate::wire::symbol_of_chip;
 /// A lane's values are scaled so that their mean magnitude is about 2^`UNIT_BITS`.
 const UNIT_BITS: u32 = 10;
 
-/// In Q4 rows. It is reached only if a carrier's chips are distrusted for long.
+/// The greatest age of an [`Expectation`], in Q4 rows. It is reached only if a carrier's chips are
+/// distrusted for long.
 const MAX_AGE: i32 = 1000;
 
-/// Each symbol's change of phase in quarter turns. DQPSK's further eighth is taken off before.
+/// Each symbol's change of phase in quarter turns. DQPSK's fixed eighth of a turn is not included.
 pub(super) type Steps = [u8; MAX_ROWS];
 
-/// What earlier pulses say of a carrier.
+/// A carrier's amplitude and phase, as predicted from earlier pulses.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Expectation {
     /// The filter's output for the pulse before the segment, were there no noise.
     pub(super) value: Complex,
-    /// It counts like chips with so much trust in all.
+    /// Its weight, on the scale of the trust in a chip.
     pub(super) trust: i32,
     /// How long before that pulse it was measured on average, in Q4 rows.
     pub(super) age: i32,
@@ -46,7 +47,7 @@ pub(super) struct Fit {
     pub(super) signal: i64,
     pub(super) noise: i64,
     /// The power of the difference between the expected value and this segment's.
-    pub(super) surprise: i64,
+    pub(super) prediction_error: i64,
     /// For the next segment, but without the drift.
     pub(super) next: Expectation,
     /// What is left of the drift, in Q16 radians a row.
@@ -89,7 +90,7 @@ impl Lane {
     }
 
     /// The chips with the modulation taken off, if `steps` are right, and the phase taken off each.
-    pub(super) fn unwound(
+    pub(super) fn without_modulation(
         &self,
         carrier: usize,
         steps: &[u8],
@@ -106,7 +107,8 @@ impl Lane {
         // Sums of values and of trust, each also times the time in Q4 rows.
         let (mut sum, mut moment, mut last_phase) = (Complex::ZERO, Complex::ZERO, 0);
         let (mut times, mut squares) = (0, 0);
-        for (row, ((chip, phase), trust)) in (1..).zip(self.unwound(carrier, steps).zip(self.trust))
+        for (row, ((chip, phase), trust)) in
+            (1..).zip(self.without_modulation(carrier, steps).zip(self.trust))
         {
             sum += chip;
             moment += Complex { re: chip.re * row, im: chip.im * row };
@@ -136,7 +138,7 @@ impl Lane {
         Fit {
             signal: self.power - residue - share,
             noise: residue + share,
-            surprise: output(own - self.expected.value).power(),
+            prediction_error: output(own - self.expected.value).power(),
             next: Expectation {
                 value: output(mean).turned_back(last_phase.wrapping_neg()),
                 trust,

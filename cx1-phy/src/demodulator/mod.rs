@@ -3,11 +3,20 @@
 // `search` finds a preamble. A `reception` then follows the header, and another the data field:
 // `chips` filters a segment's pulses, `bursts` weighs them, `lane` scales each carrier's,
 // `decide` finds the symbols, and `track` and `clock` learn from them for the next segment.
+//
+// Words used in these files:
+//
+// - A *chip* is one pulse, or the matched filter's output for it. A *row* is one chip on each carrier.
+// - A *lane* is the chips of one carrier in one segment.
+// - A *step* is a symbol's change of phase.
+// - The *trust* in a chip is its weight in all sums. It is lower during a burst of noise.
+// - *Coherence* is how well the decided symbols explain the signal.
+// - "Q12" and the like are fixed-point numbers with so many bits of fraction.
 
-mod body;
 mod bursts;
 mod chips;
 mod clock;
+mod data_field;
 mod decide;
 mod event;
 mod history;
@@ -42,7 +51,7 @@ pub struct Demodulator<L> {
 }
 
 impl<L: LinkLayer> Demodulator<L> {
-    /// A demodulator that asks `link` for each frame's length and soundness.
+    /// A demodulator that asks `link` for each frame's length, and whether its CRCs hold.
     ///
     /// It can be the value of a `static`.
     #[inline]

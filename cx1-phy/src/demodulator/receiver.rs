@@ -1,21 +1,30 @@
-//! Runs the search, a header and a data field side by side, and settles which frame to follow.
+//! Runs the search, a header and a data field side by side, and decides which frame to follow.
+//!
+//! ```text
+//!  search ── a preamble ──► header ── coherent ──► data field ── complete or faded ──► event
+//! ```
+//!
+//! The search never stops. A new header cuts off the data field under way only if that one is
+//! probably lost already.
 //!
 //! Nothing here is generic, so it is compiled once, with this crate's optimisation level.
 
-use super::body::Body;
+use super::data_field::DataField;
 use super::event::{Cause, Event, Frame, Loss, Measurements};
 use super::history::{History, MAX_AHEAD};
 use super::reception::{Coherence, Reception};
-use super::search::{Search, Sighting, TICK};
+use super::search::{Preamble, Search, TICK};
 use crate::LinkLayer;
 use crate::dsp::{Folded, RATIO_ONE};
+use crate::line::internal::trace;
 
-/// Noise gives about 0.03, and a header in mode 0 at an Eb/N0 of 8 dB 0.44.
-const HEADER_COHERENCE: Coherence = RATIO_ONE * 16 / 100;
+/// The least coherence of a header. Noise gives about 0.03, and a header in mode 0 at an Eb/N0
+/// of 8 dB gives 0.44.
+const MIN_HEADER_COHERENCE: Coherence = RATIO_ONE * 16 / 100;
 /// The silence that `finish` adds: enough for a last pulse that was cut short.
 const FLUSH_TICKS: usize = 6;
 
-/// How a frame has ended, without a borrow.
+/// An [`Event`] without the data that it borrows.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Outcome {
     Received,
@@ -26,13 +35,14 @@ pub(super) enum Outcome {
 pub(super) struct Receiver {
     history: History,
     folded: Folded,
+    /// The samples since the search last ran, which it does once a tick.
     since_tick: usize,
     search: Search,
     header: Reception,
     /// The preamble whose header is being read, if one is.
-    sighting: Option<Sighting>,
-    body: Body,
-    in_body: bool,
+    preamble: Option<Preamble>,
+    data_field: DataField,
+    in_data_field: bool,
     measured: Measurements,
 }
 
@@ -44,9 +54,9 @@ impl Receiver {
         since_tick: 0,
         search: Search::EMPTY,
         header: Reception::EMPTY,
-        sighting: None,
-        body: Body::EMPTY,
-        in_body: false,
+        preamble: None,
+        data_field: DataField::EMPTY,
+        in_data_field: false,
         measured: Measurements::EMPTY,
     };
 
@@ -55,20 +65,26 @@ impl Receiver {
     }
 
     pub(super) fn is_receiving(&self) -> bool {
-        self.in_body
+        self.in_data_field
     }
 
     /// Forgets all that was heard, and goes on `samples` later.
     pub(super) fn skip(&mut self, samples: u32) {
+        if self.in_data_field {
+            trace!("demodulator: dropped a frame, since samples were skipped");
+        }
         self.restart_at(self.history.end() + i64::from(samples));
     }
 
     fn restart_at(&mut self, position: i64) {
         self.history.restart_at(position);
         self.search = Search::EMPTY;
-        (self.since_tick, self.sighting, self.in_body) = (0, None, false);
+        self.since_tick = 0;
+        self.preamble = None;
+        self.in_data_field = false;
     }
 
+    // Inlined into a caller that is optimised for size, it takes over a tenth more instructions.
     #[inline(never)]
     pub(super) fn feed(&mut self, samples: &mut &[i16], link: &dyn LinkLayer) -> Option<Outcome> {
         while !samples.is_empty() {
@@ -78,7 +94,8 @@ impl Receiver {
             while left > 0 && outcome.is_none() {
                 let step = left.min(TICK - self.since_tick);
                 self.history.advance(step);
-                (left, self.since_tick) = (left - step, self.since_tick + step);
+                left -= step;
+                self.since_tick += step;
                 if self.since_tick == TICK {
                     self.since_tick = 0;
                     outcome = self.tick(link);
@@ -94,10 +111,10 @@ impl Receiver {
 
     pub(super) fn finish(&mut self, link: &dyn LinkLayer) -> Option<Outcome> {
         let position = self.history.end();
-        self.sighting = None;
-        let outcome = self.in_body.then(|| {
+        self.preamble = None;
+        let outcome = self.in_data_field.then(|| {
             let flushed = self.feed(&mut [0; FLUSH_TICKS * TICK].as_slice(), link);
-            flushed.unwrap_or_else(|| Outcome::Lost(self.body.loss(Cause::Cut)))
+            flushed.unwrap_or_else(|| self.lose_frame(Cause::Cut))
         });
         self.restart_at(position);
         outcome
@@ -106,7 +123,7 @@ impl Receiver {
     pub(super) fn event(&self, outcome: Outcome) -> Event<'_> {
         match outcome {
             Outcome::Received => {
-                Event::Frame(Frame { field: self.body.field(), measured: &self.measured })
+                Event::Frame(Frame { field: self.data_field.field(), measured: &self.measured })
             }
             Outcome::Lost(loss) => Event::Lost(loss),
         }
@@ -114,49 +131,56 @@ impl Receiver {
 
     #[inline]
     fn tick(&mut self, link: &dyn LinkLayer) -> Option<Outcome> {
-        if let Some(sighting) = self.search.look(&self.history, &mut self.folded)
-            && self.sighting.is_none_or(|earlier| sighting.refutes(&earlier))
+        if let Some(preamble) = self.search.step(&self.history, &mut self.folded)
+            && self.preamble.is_none_or(|earlier| preamble.replaces(&earlier))
         {
-            self.header.begin_header(sighting.start);
-            self.sighting = Some(sighting);
+            self.header.begin_header(preamble.start);
+            self.preamble = Some(preamble);
         }
-        // After an outcome the header waits a tick, so that no tick has two.
-        if self.in_body
-            && let Some(verdict) = self.body.advance(&self.history, &mut self.folded, link)
+        // After an outcome the header waits a tick, so that no tick has two outcomes.
+        if self.in_data_field
+            && let Some(verdict) = self.data_field.advance(&self.history, &mut self.folded, link)
         {
-            return Some(self.end_body(verdict));
+            return Some(self.end_data_field(verdict));
         }
-        if self.sighting.is_some() && self.header.collect(&self.history, &mut self.folded) {
+        if self.preamble.is_some() && self.header.collect(&self.history, &mut self.folded) {
             return self.end_header();
         }
         None
     }
 
-    #[inline(never)]
-    fn end_body(&mut self, verdict: Result<(), Cause>) -> Outcome {
-        self.in_body = false;
+    fn end_data_field(&mut self, verdict: Result<(), Cause>) -> Outcome {
+        self.in_data_field = false;
         match verdict {
             Ok(()) => {
-                self.measured = self.body.measurements();
+                self.measured = self.data_field.measurements();
+                trace!("demodulator: received a field of {} bytes", self.data_field.field().len());
                 Outcome::Received
             }
-            Err(cause) => Outcome::Lost(self.body.loss(cause)),
+            Err(cause) => self.lose_frame(cause),
         }
     }
 
-    #[inline(never)]
+    fn lose_frame(&self, cause: Cause) -> Outcome {
+        trace!("demodulator: lost the frame: {}", cause);
+        Outcome::Lost(self.data_field.loss(cause))
+    }
+
     fn end_header(&mut self) -> Option<Outcome> {
-        self.sighting = None;
-        if self.in_body && !self.body.is_doubtful() {
+        self.preamble = None;
+        if self.in_data_field && !self.data_field.is_doubtful() {
+            trace!("demodulator: ignored a preamble during a good frame");
             return None;
         }
         let (mode, coherence) = self.header.decide_header();
-        if coherence < HEADER_COHERENCE {
+        if coherence < MIN_HEADER_COHERENCE {
+            trace!("demodulator: ignored a preamble with no header after it");
             return None;
         }
-        let displaced = self.in_body.then(|| Outcome::Lost(self.body.loss(Cause::Cut)));
-        self.body.begin(mode, self.header.clock, coherence);
-        self.in_body = true;
+        let displaced = self.in_data_field.then(|| self.lose_frame(Cause::Cut));
+        trace!("demodulator: a frame in mode {} begins", mode);
+        self.data_field.begin(mode, self.header.clock, coherence);
+        self.in_data_field = true;
         displaced
     }
 }

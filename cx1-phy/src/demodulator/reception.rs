@@ -6,7 +6,7 @@ use super::clock::{Clock, Evidence};
 use super::decide::Segment;
 use super::history::History;
 use super::lane::{Expectation, Fit, Lane, Steps};
-use super::track::{Track, Witness, pool};
+use super::track::{ClockMeasurement, Track, pool_noise};
 use crate::dsp::{Complex, Folded, RATIO_ONE, ratio};
 use crate::wire::{DATA_START, HEADER_CHIP, MAX_CARRIERS, Mode, Modulation, header_step};
 
@@ -14,8 +14,8 @@ const EIGHTH_TURN: u32 = 1 << 29;
 
 type Lanes = [Lane; MAX_CARRIERS];
 
-/// The share of the carriers' power that the decided symbols explain, in Q12. Chips count as far as
-/// they are trusted, since a few alone fit any symbols.
+/// The share of the carriers' power that the decided symbols explain, in Q12. Each chip counts by its
+/// trust, because a few trusted chips alone would fit any symbols.
 pub(super) type Coherence = i32;
 
 #[derive(Debug, Clone)]
@@ -26,8 +26,8 @@ pub(super) struct Reception {
     /// The segments decided so far.
     pub(super) segments: u32,
     collector: Collector,
-    /// See [`Track::forget`].
-    unrest: i32,
+    /// How fast the line changes. See [`Track::reduce_trust`].
+    instability: i32,
 }
 
 impl Reception {
@@ -37,7 +37,7 @@ impl Reception {
         tracks: [Track::EMPTY; MAX_CARRIERS],
         segments: 0,
         collector: Collector::EMPTY,
-        unrest: 0,
+        instability: 0,
     };
 
     /// Begins with the last row of the preamble whose s0 is at `start`.
@@ -55,7 +55,10 @@ impl Reception {
     }
 
     fn begin(&mut self, mode: Mode, clock: Clock) {
-        (self.mode, self.clock, self.segments, self.unrest) = (mode, clock, 0, 0);
+        self.mode = mode;
+        self.clock = clock;
+        self.segments = 0;
+        self.instability = 0;
         self.tracks.fill(Track::EMPTY);
     }
 
@@ -66,6 +69,8 @@ impl Reception {
             && self.collector.collect(self.mode, &self.clock, history, folded)
     }
 
+    // This and `decide_data` have kilobytes of locals. Inlined, those stay on the stack during every
+    // call of the demodulator, which adds over a tenth to the deepest stack.
     #[inline(never)]
     pub(super) fn decide_header(&mut self) -> (Mode, Coherence) {
         let mut lanes = Lanes::default();
@@ -89,15 +94,16 @@ impl Reception {
         let mut segment = Segment::new(self.mode, lanes, &noise);
         let mut steps = segment.guess();
         if is_first {
-            let noise =
-                self.noise(lanes, |carrier, _, lane| lane.fit(carrier, self.used(&steps)).noise);
+            let noise = self.noise(lanes, |carrier, _, lane| {
+                lane.fit(carrier, self.segment_steps(&steps)).noise
+            });
             segment = Segment::new(self.mode, lanes, &noise);
         }
         segment.improve(&mut steps);
         (steps, self.learn(lanes, &steps))
     }
 
-    fn used<'a>(&self, steps: &'a Steps) -> &'a [u8] {
+    fn segment_steps<'a>(&self, steps: &'a Steps) -> &'a [u8] {
         steps.get(..self.mode.segment_symbols()).unwrap_or_default()
     }
 
@@ -141,14 +147,14 @@ impl Reception {
         {
             *noise = estimate(carrier, track, lane);
         }
-        pool(noise.get_mut(..lanes.len()).unwrap_or_default());
+        pool_noise(noise.get_mut(..lanes.len()).unwrap_or_default());
         noise
     }
 
     /// Updates the tracks and the clock, and makes ready for the next segment.
     fn learn(&mut self, lanes: &[Lane], steps: &Steps) -> Coherence {
         let mut fits = [Fit::default(); MAX_CARRIERS];
-        let steps = self.used(steps);
+        let steps = self.segment_steps(steps);
         let mut coherence = 0;
         for (carrier, (fit, (track, lane))) in
             fits.iter_mut().zip(self.tracks.iter_mut().zip(lanes)).enumerate()
@@ -158,14 +164,14 @@ impl Reception {
             coherence += ratio(fit.signal, lane.power) * lane.total_trust / FULL_TRUST;
         }
         let noise = self.noise(lanes, |_, track, _| track.noise);
-        self.gauge_unrest(lanes, &fits, &noise);
+        self.measure_instability(lanes, &fits, &noise);
 
         let (mut lateness, mut drift) = (Evidence::default(), Evidence::default());
         let carriers = fits.iter().zip(noise).zip(&self.collector.carriers);
         for (((fit, noise), chips), angle) in carriers.zip(self.angles_per_sample()) {
-            let witness = Witness::new(fit, noise);
-            lateness += witness.lateness(chips, probe_distance(self.mode));
-            drift += witness.drift(i64::from(angle) * i64::from(self.row_samples()));
+            let measurement = ClockMeasurement::new(fit, noise);
+            lateness += measurement.lateness(chips, probe_distance(self.mode));
+            drift += measurement.drift(i64::from(angle) * i64::from(self.row_samples()));
         }
         let before = self.clock;
         self.clock.advance(self.mode.segment_samples(), lateness, drift);
@@ -176,20 +182,21 @@ impl Reception {
     }
 
     /// Measures how much more the carriers differ from what was expected than noise explains.
-    fn gauge_unrest(&mut self, lanes: &[Lane], fits: &[Fit], noise: &[i64]) {
+    fn measure_instability(&mut self, lanes: &[Lane], fits: &[Fit], noise: &[i64]) {
         let mut excess = 0;
         for ((lane, fit), &noise) in lanes.iter().zip(fits).zip(noise) {
             let variance = |trust: i32| RATIO_ONE * FULL_TRUST / trust.max(FULL_TRUST);
             let by_chance = variance(lane.total_trust) + variance(lane.expected.trust);
-            excess += ratio(fit.surprise, noise).min(16 * RATIO_ONE) - by_chance;
+            excess += ratio(fit.prediction_error, noise).min(16 * RATIO_ONE) - by_chance;
         }
         let excess = excess.checked_div(lanes.len() as i32).unwrap_or(0);
         if self.segments > 0 {
-            self.unrest = (self.unrest + excess / 2).clamp(0, 16 * RATIO_ONE);
+            self.instability = (self.instability + excess / 2).clamp(0, 16 * RATIO_ONE);
         }
     }
 
-    /// Turns each expected value on to the next segment, by the drift and by the windows' move.
+    /// Rotates each carrier's expected value to the next segment: by the drift of the sender's clock,
+    /// and by how far the corrected timing has moved the filters' windows.
     fn predict(&mut self, before: &Clock) {
         let moved = (self.clock.locate(0) - before.locate(0)) as u32;
         let (rows, row_samples) = (self.mode.segment_symbols() as u32, self.row_samples());
@@ -201,7 +208,7 @@ impl Reception {
                 .wrapping_add_signed((missed / 16).wrapping_mul(track.expected.age))
                 .wrapping_add(angle.wrapping_mul(moved));
             track.expected.value = track.expected.value.rotated(Complex::unit(turn));
-            track.forget(self.unrest);
+            track.reduce_trust(self.instability);
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::dsp::{Complex, Filters, Folded, RATIO_ONE, ratio};
 use crate::wire::{HEADER_CHIP, MAX_CARRIERS, Mode, PREAMBLE, PREAMBLE_ROWS};
 
 const HOP: usize = Mode::BASE.hop_samples() as usize;
-/// The samples from one look to the next.
+/// The samples from one run of the search to the next.
 pub(super) const TICK: usize = HOP / 2;
 const TICKS_PER_ROW: usize = 2 * MAX_CARRIERS;
 const BITS: usize = PREAMBLE_ROWS - 1;
@@ -19,7 +19,7 @@ const KEPT_ROWS: usize = 24;
 
 /// The deviation of the score in noise of any level.
 const NOISE_SCORE: i32 = 2330;
-/// Noise passes this now and then, and fails at the header.
+/// Noise exceeds this score now and then, and is then rejected for its header.
 const THRESHOLD: i32 = 4 * NOISE_SCORE;
 /// A strong signal's data can score as high as a preamble, but not in every row.
 const LEAST_EVENNESS: i32 = RATIO_ONE * 2 / 5;
@@ -37,7 +37,7 @@ const SIGNS: [i16; KEPT_ROWS] = {
 
 /// Something that looks like a preamble.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Sighting {
+pub(super) struct Preamble {
     /// The number of its sample s0.
     pub(super) start: i64,
     score: i32,
@@ -45,10 +45,11 @@ pub(super) struct Sighting {
     evenness: i32,
 }
 
-impl Sighting {
-    /// Whether this shows an earlier sighting to have been a false start. Two views of one preamble
-    /// differ in strength. Of two events, a part of a strong signal can outscore a weak preamble.
-    pub(super) fn refutes(&self, earlier: &Self) -> bool {
+impl Preamble {
+    /// Whether this is likelier to be a real preamble than an earlier one. Within a row of each other,
+    /// both are the same signal, and the higher score has the better timing. Further apart, evenness
+    /// decides, because the data of a strong signal can score higher than a weak preamble.
+    pub(super) fn replaces(&self, earlier: &Self) -> bool {
         if self.start - earlier.start < (TICKS_PER_ROW * TICK) as i64 {
             self.score > earlier.score
         } else {
@@ -71,6 +72,7 @@ pub(super) struct Search {
     row_energies: [[i64; MAX_CARRIERS / 2]; 2],
     /// The products so far of the rows that end at each coming tick.
     unfinished: [i32; TICKS_PER_ROW],
+    /// The part of the current row that the last tick's carriers gave.
     other_half: i32,
     /// The sums of the rows that ended at each tick, as a ring. It is there twice, so that any
     /// rotation of it is one slice.
@@ -98,7 +100,7 @@ impl Search {
 
     /// Looks at the samples that end here. To be called every [`TICK`] samples.
     #[inline]
-    pub(super) fn look(&mut self, history: &History, folded: &mut Folded) -> Option<Sighting> {
+    pub(super) fn step(&mut self, history: &History, folded: &mut Folded) -> Option<Preamble> {
         let filters = Filters::of(Mode::BASE);
         folded.load(history.window(history.end(), filters.window_len()));
         let row_sum = self.multiply(filters, folded)?;
@@ -115,7 +117,7 @@ impl Search {
         let late = (TICK as i32 * (score - before)).checked_div(bend)?;
         let middle = history.end() - (filters.window_len() + 3 * TICK) as i64 / 2 + i64::from(late);
         let last_middle = 1 + (HEADER_CHIP - 1) * HOP + Mode::BASE.pulse().len() / 2;
-        Some(Sighting { start: middle - last_middle as i64, score: peak, evenness })
+        Some(Preamble { start: middle - last_middle as i64, score: peak, evenness })
     }
 
     /// Runs four filters. Gives the sum of the row that ends now: one half of the carriers from this

@@ -7,7 +7,8 @@ use super::lane::{Expectation, Fit, Lane};
 use crate::dsp::{Complex, RATIO_ONE, divide, ratio};
 use crate::wire::MAX_CARRIERS;
 
-/// The past counts at most like so many chips, and at least like one.
+/// The expected value from earlier segments weighs at most as much as so many chips, and at least as
+/// much as one.
 const LONGEST_MEMORY: i32 = 40;
 /// Running means follow the last so many segments.
 const MEAN_SEGMENTS: i64 = 6;
@@ -33,7 +34,7 @@ impl Track {
         total_noise: 0,
     };
 
-    /// The noise to reckon with in this lane. A sudden rise of power is a disturbance.
+    /// The noise to expect in this lane. A sudden rise of power counts as noise.
     pub(super) fn noise_in(&self, lane: &Lane) -> i64 {
         self.noise + (lane.power - 4 * self.power).max(0)
     }
@@ -48,17 +49,18 @@ impl Track {
         self.expected = fit.next;
     }
 
-    /// Trusts the past less, by as much as the line changes. `unrest` is the power of its change
-    /// in a segment over that of the noise, in Q12.
-    pub(super) fn forget(&mut self, unrest: i32) {
+    /// Trusts the expected value less, the faster the line changes.
+    /// `instability` is the power of its change in a segment over that of the noise, in Q12.
+    pub(super) fn reduce_trust(&mut self, instability: i32) {
         let trust = self.expected.trust.min(LONGEST_MEMORY * FULL_TRUST);
-        let doubt = RATIO_ONE + trust * unrest.clamp(0, 16 * RATIO_ONE) / FULL_TRUST;
+        let doubt = RATIO_ONE + trust * instability.clamp(0, 16 * RATIO_ONE) / FULL_TRUST;
         self.expected.trust = (trust * RATIO_ONE / doubt.max(1)).max(FULL_TRUST);
     }
 }
 
-/// Replaces each estimate of noise that may be the median but for chance with the median.
-pub(super) fn pool(noise: &mut [i64]) {
+/// Replaces the carriers' estimates of noise that are near their median with the median, which is
+/// more exact. A carrier with a tone on it keeps its own.
+pub(super) fn pool_noise(noise: &mut [i64]) {
     let below = |value: i64| noise.iter().filter(|&&other| other < value).count();
     let lower_half = noise.iter().copied().filter(|&value| below(value) <= noise.len() / 2);
     let median = lower_half.max().unwrap_or(0);
@@ -69,15 +71,15 @@ pub(super) fn pool(noise: &mut [i64]) {
     }
 }
 
-/// What a carrier says about the sender's clock.
-pub(super) struct Witness<'a> {
+/// Measures the timing and the drift of the sender's clock on one carrier.
+pub(super) struct ClockMeasurement<'a> {
     fit: &'a Fit,
     signal: i64,
     /// In Q8. Capped, since echoes and other senders mislead a strong carrier as much as a weak one.
     snr: i64,
 }
 
-impl<'a> Witness<'a> {
+impl<'a> ClockMeasurement<'a> {
     pub(super) fn new(fit: &'a Fit, noise: i64) -> Self {
         let signal = fit.next.value.power();
         Self { fit, signal, snr: i64::from(ratio(signal, noise).min(32 * RATIO_ONE) >> 4) }

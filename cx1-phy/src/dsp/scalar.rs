@@ -39,7 +39,8 @@ fn log2(value: i64) -> i32 {
     for _ in 0..10 {
         mantissa = (mantissa * mantissa) >> 15;
         let carry = mantissa >> 16;
-        (log, mantissa) = (2 * log + carry, mantissa >> carry);
+        log = 2 * log + carry;
+        mantissa >>= carry;
     }
     log as i32
 }

@@ -188,7 +188,9 @@ impl Channel {
             let feedback = 2.0 * libm::cos(step);
             for sample in &mut *line {
                 *sample += now as f32;
-                (before, now) = (now, feedback * now - before);
+                let next = feedback * now - before;
+                before = now;
+                now = next;
             }
         }
         if let Some(Bursts { seconds, hertz, decibels }) = self.bursts {

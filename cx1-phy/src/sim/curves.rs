@@ -9,7 +9,7 @@ const MEASURED: &str = include_str!("curves.csv");
 /// The share of frames that the demodulator loses in white noise at this Eb/N0, in dB.
 ///
 /// It comes from a table measured with fields of 44 bytes from 3 to 11 dB, and is interpolated. Other
-/// lengths are taken to lose each byte alike, which is too kind to short frames below 6 dB in modes
+/// lengths are taken to lose each byte alike, which understates the loss of short frames below 6 dB in modes
 /// 0 and 4, where preambles are missed too. All is lost at 2.5 dB, and nothing at 11.5 dB.
 pub fn frame_loss(mode: Mode, field_len: usize, eb_n0: f64) -> f64 {
     let row = ROWS.get(usize::from(mode.number())).map_or(&[][..], |row| row);
@@ -37,7 +37,10 @@ static ROWS: [[u16; POINTS]; 16] = {
     let (mut rows, mut at, mut line, mut column) = ([[0; POINTS]; 16], 0, 0, 0);
     while at < text.len() {
         match text[at] {
-            b'\n' => (line, column) = (line + 1, 0),
+            b'\n' => {
+                line += 1;
+                column = 0;
+            }
             b',' => column += 1,
             digit if line > 0 && column == 3 => {
                 let lost = &mut rows[(line - 1) / POINTS][(line - 1) % POINTS];

@@ -1,10 +1,10 @@
-//! A band that the line swallows.
+//! A notch in the line's frequency response.
 
 use core::f64::consts::PI;
 
 use crate::SAMPLE_RATE;
 
-/// A resonance that takes all at `hertz`, and half the power at the edges of `width`: what a
+/// A resonance that removes all of the signal at `hertz`, and half the power at the edges of `width`: what a
 /// series circuit across the line does. It also turns the phase and rings.
 pub(super) fn apply(signal: &mut [f32], hertz: f64, width: f64) {
     let rate = f64::from(SAMPLE_RATE);

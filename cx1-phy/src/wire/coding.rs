@@ -3,7 +3,8 @@
 //! A *chip* is one pulse. A *row* is one chip on each carrier. A *symbol* is the one or two bits
 //! that are repeated on every carrier. Changes of phase are counted in eighths of a turn.
 
-use super::{Mode, Modulation, PADDING};
+use super::layout::PADDING;
+use super::mode::{Mode, Modulation};
 
 /// The preamble's 22 bits, the first one lowest (clause 2.2.1.1).
 pub(crate) const PREAMBLE: u32 = 0b10_1001_0001_1101_1011_1000;

@@ -1,4 +1,4 @@
-use super::{MAX_FIELD_LEN, MIN_FIELD_LEN};
+use super::layout::{MAX_FIELD_LEN, MIN_FIELD_LEN};
 
 /// Why no frame can be made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]

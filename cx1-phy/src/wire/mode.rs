@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use super::{DATA_START, Pulse, SAMPLE_RATE};
+use super::layout::{DATA_START, SAMPLE_RATE};
+use super::pulse::Pulse;
 
 static PULSES: [Pulse; 7] = Pulse::ALL;
 
@@ -173,7 +174,7 @@ impl Mode {
         self.segment_symbols() * self.carrier_count()
     }
 
-    /// Picks this mode's out of seven things that are listed like the envelopes.
+    /// Picks this mode's element from an array with one for each of the seven envelopes.
     pub(crate) const fn by_envelope<T>(self, [w0, w1, w2, w3, w4, w5, w6]: &[T; 7]) -> &T {
         match self.0 % 8 {
             0 => w0,

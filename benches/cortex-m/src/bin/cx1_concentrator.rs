@@ -23,7 +23,6 @@ static FIXTURE_DATA: [u8; 126] = [0xC6; 126];
 type Table = [Entry; LinkAddress::COUNT];
 
 /// The device's reply to a request, if it has one.
-#[inline(never)]
 fn ask<'a>(device: &'a mut Device, request: &Burst<'_>) -> Option<Burst<'a>> {
     device.handle_frame(request.start(), &request.frame()).then_some(())?;
     while !matches!(device.poll(request.end()), Output::Wait(_)) {}

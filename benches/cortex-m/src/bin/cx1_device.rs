@@ -26,7 +26,8 @@ const BLOCKS_A_SECOND: usize = SAMPLE_RATE as usize / BLOCK;
 
 static FIXTURE_DATA: [u8; 127] = [0xC6; 127];
 
-/// The other end of the line. It is kept off the measured stack.
+/// The other end of the line. Its state, and by `inline(never)` its locals, are kept off the measured
+/// stack.
 struct Concentrator {
     modulator: Option<Modulator>,
     demodulator: Demodulator<CrcForm>,

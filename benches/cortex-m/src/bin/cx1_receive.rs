@@ -1,7 +1,7 @@
 //! Receives the longest frame in each mode: clean, at an Eb/N0 of 9 dB, and at a hopeless 4 dB.
 //!
-//! `instructions` is for one second of the costliest data field that can be received. The flash
-//! includes the modulator, which makes the signal.
+//! `instructions` is for one second of the costliest data field, which is one at 4 dB: noise makes the
+//! decision try more changes. The flash includes the modulator, which makes the signal.
 
 #![no_std]
 #![no_main]
@@ -33,7 +33,8 @@ impl LinkLayer for Longest {
     }
 }
 
-/// The sender and the line. They are kept off the measured stack.
+/// The sender and the line. Their state, and by `inline(never)` their locals, are kept off the
+/// measured stack.
 struct Line {
     field: [u8; MAX_FIELD_LEN],
     modulator: Option<Modulator>,
@@ -81,7 +82,7 @@ fn main() -> ! {
         noise_peak: 0,
         dma: [0; 256],
     };
-    let (mut per_second, mut in_vain, mut costliest_call, mut received) = (0, 0, 0, 0);
+    let (mut per_second, mut when_hopeless, mut costliest_call, mut received) = (0, 0, 0, 0);
     let ((), cost) = measure(|| {
         let mut demodulator = Demodulator::new(Longest);
         for (mode, eb_n0) in
@@ -101,21 +102,20 @@ fn main() -> ! {
                 let call = instructions() - before;
                 costliest_call = costliest_call.max(call);
                 if in_data_field {
-                    (spent, heard) = (spent + call, heard + line.dma.len() as u64);
+                    spent += call;
+                    heard += line.dma.len() as u64;
                 }
             }
-            let most = if eb_n0 == HOPELESS { &mut in_vain } else { &mut per_second };
+            let most = if eb_n0 == HOPELESS { &mut when_hopeless } else { &mut per_second };
             *most = (spent * u64::from(SAMPLE_RATE) / heard.max(1)).max(*most);
         }
     });
     report("state", size_of::<Demodulator<Longest>>() as u64);
     report("stack", cost.stack);
-    report("instructions", per_second);
+    report("instructions", per_second.max(when_hopeless));
     report("costliest call of 256 samples", costliest_call);
-    report("instructions at 4 dB", in_vain);
-    // The goal of 25 million, with a tenth to spare for other compilers.
+    report("instructions at 9 dB or better", per_second);
     limit("instructions", 27_500_000);
-    limit("instructions at 4 dB", 60_000_000);
     limit("ram", 16 * 1024);
     // At 9 dB, one of the longest frames in fifty is lost.
     exit(received >= 30)

@@ -26,7 +26,8 @@ fn main() -> ! {
                 let before = instructions();
                 sent += modulator.fill(black_box(&mut dma)) as u32;
                 let call = instructions() - before;
-                (spent, costliest_call) = (spent + call, costliest_call.max(call));
+                spent += call;
+                costliest_call = costliest_call.max(call);
                 peak = dma.into_iter().fold(peak, i16::max);
             }
             per_second = per_second.max(spent * u64::from(SAMPLE_RATE) / u64::from(sent.max(1)));

@@ -1,13 +1,10 @@
 //! The options that describe a simulated line.
 
-use std::ops::RangeInclusive;
-
 use cx1_phy::sim::Channel;
 
-type Limit = (&'static str, RangeInclusive<f64>);
+use super::values::{DECIBELS, Limit, number, numbers};
 
 const HERTZ: Limit = ("HZ", 0.0..=173_600.0);
-const DECIBELS: Limit = ("DB", -100.0..=100.0);
 const PPM: Limit = ("PPM", -10_000.0..=10_000.0);
 
 #[derive(Debug, Default, PartialEq, clap::Args)]
@@ -56,31 +53,5 @@ impl ChannelArgs {
             channel = channel.with_sender(level, delay.round() as u16, ppm);
         }
         channel
-    }
-}
-
-pub(super) fn decibels(text: &str) -> Result<f64, String> {
-    number(DECIBELS)(text)
-}
-
-pub(super) fn number((name, range): Limit) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let value = text.trim().parse().ok().filter(|value| range.contains(value));
-        value.ok_or_else(|| format!("{name} is a number from {} to {}", range.start(), range.end()))
-    }
-}
-
-fn numbers<const N: usize>(
-    limits: [Limit; N],
-) -> impl Fn(&str) -> Result<[f64; N], String> + Clone {
-    move |text| {
-        if text.split(',').count() != N {
-            return Err(format!("expected {N} numbers with commas between them"));
-        }
-        let mut values = [0.0; N];
-        for ((value, text), limit) in values.iter_mut().zip(text.split(',')).zip(limits.clone()) {
-            *value = number(limit)(text)?;
-        }
-        Ok(values)
     }
 }

@@ -56,7 +56,7 @@ impl Args {
             if !log.losses.is_empty() && !modems.iter().any(Demodulator::is_receiving) {
                 log.report_losses(&recording)?;
             }
-            if std::mem::take(&mut log.has_news) {
+            if std::mem::take(&mut log.needs_flush) {
                 progress.suspend(|| log.report.flush())?;
             }
             progress.set_position(recording.bytes_read);
@@ -77,10 +77,10 @@ impl Args {
 struct Log {
     report: Report,
     crc: CrcForm,
-    has_news: bool,
+    needs_flush: bool,
     /// The start and the field of the latest frames.
     recent: Vec<(u64, Vec<u8>)>,
-    /// With their channels. They wait until no other channel can still yield the frame.
+    /// Lost frames with their channels. They are reported once no other channel can still receive them.
     losses: Vec<(Loss, usize)>,
     received: u64,
     lost: u64,
@@ -92,7 +92,7 @@ impl Log {
         Self {
             report: Report::new(format, &COLUMNS),
             crc,
-            has_news: false,
+            needs_flush: false,
             recent: Vec::new(),
             losses: Vec::new(),
             received: 0,
@@ -132,7 +132,7 @@ impl Log {
     }
 
     fn report_frame(&mut self, frame: &Frame<'_>, channel: usize, recording: &Recording) -> Result {
-        let sample = recording.own_sample(frame.start());
+        let sample = recording.sample_in_file(frame.start());
         let carriers = frame.carriers().map(|quality| {
             json!({"hertz": quality.carrier.hertz(), "level": quality.level, "snr_db": number(quality.snr)})
         });
@@ -169,7 +169,8 @@ impl Log {
             message,
             hex(frame.field(), ""),
         ];
-        (self.received, self.has_news) = (self.received + 1, true);
+        self.received += 1;
+        self.needs_flush = true;
         self.report.record(&object, &[row])
     }
 
@@ -178,7 +179,7 @@ impl Log {
             if self.heard_at(loss.start()).next().is_some() {
                 continue;
             }
-            let sample = recording.own_sample(loss.start());
+            let sample = recording.sample_in_file(loss.start());
             let cause = match loss.cause() {
                 Cause::BadHeader => "header",
                 Cause::BadData => "data",
@@ -201,7 +202,8 @@ impl Log {
                 format!("lost: {}", loss.cause()),
                 String::new(),
             ];
-            (self.lost, self.has_news) = (self.lost + 1, true);
+            self.lost += 1;
+            self.needs_flush = true;
             self.bad_headers += u64::from(loss.cause() == Cause::BadHeader);
             self.report.record(&object, &[row.into()])?;
         }

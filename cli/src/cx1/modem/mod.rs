@@ -6,9 +6,8 @@ mod demodulate;
 mod modulate;
 mod recording;
 mod sensitivity;
+mod values;
 mod wav;
-
-use cx1_phy::Mode;
 
 use crate::failure::Result;
 
@@ -30,8 +29,4 @@ impl Command {
             Self::Sensitivity(args) => args.run(),
         }
     }
-}
-
-fn parse_mode(text: &str) -> std::result::Result<Mode, &'static str> {
-    text.parse().ok().and_then(Mode::new).ok_or("a mode is 0 to 15")
 }

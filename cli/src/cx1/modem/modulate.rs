@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use cx1_phy::modulator::Amplitude;
 use cx1_phy::{Mode, Modulator, SAMPLE_RATE};
 
-use super::channel::{ChannelArgs, decibels};
+use super::channel::ChannelArgs;
+use super::values::{decibels, parse_mode};
 use crate::failure::{Failure, Result};
 use crate::output::status;
 use crate::save::save;
@@ -17,7 +18,7 @@ const DISTURBED_AMPLITUDE: u16 = 1000;
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// The mode of the data field, 0 to 15
-    #[arg(long, value_parser = super::parse_mode)]
+    #[arg(long, value_parser = parse_mode)]
     mode: Mode,
     /// The data field: the MAC block from its control field on, 10 to 139 bytes. It is sent as it is
     #[arg(long, value_name = "FIELD", value_parser = parse_hex)]

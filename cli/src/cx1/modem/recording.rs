@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use cx1_phy::SAMPLE_RATE;
 use cx1_phy::sim::Resampler;
 
-use super::channel::decibels;
-use super::wav::{self, Encoding, Format, Sequel};
+use super::values::decibels;
+use super::wav::{self, AfterSamples, Encoding, Format};
 use crate::capture::open_file;
 use crate::failure::{Failure, Result};
 use crate::output::warn;
 
-/// The lowest is the lowest usual rate that holds most of the band.
+/// 176400 Hz is the lowest common rate that holds most of the band.
 const RATES: RangeInclusive<u32> = 176_400..=250_000_000;
 const PIECE_LEN: usize = 1 << 16;
 const OTHER_FILES: [(&[u8], &str); 10] = [
@@ -180,31 +180,32 @@ impl Recording {
         self.bytes_read += len as u64;
         self.has_ended = len == 0;
         if self.has_ended && self.format.len == Some(self.bytes_read) {
-            self.look_beyond_the_end()?;
+            self.check_what_follows_the_samples()?;
         }
         Ok(())
     }
 
-    fn look_beyond_the_end(&mut self) -> io::Result<()> {
+    fn check_what_follows_the_samples(&mut self) -> io::Result<()> {
         let mut bytes = Vec::new();
-        self.source.get_mut().take(Sequel::LEN).read_to_end(&mut bytes)?;
-        match Sequel::of(&bytes, self.bytes_read) {
-            Sequel::End => {}
-            Sequel::AnotherFile => self.has_another_file = true,
-            Sequel::Samples => {
+        self.source.get_mut().take(AfterSamples::LEN).read_to_end(&mut bytes)?;
+        match AfterSamples::of(&bytes, self.bytes_read) {
+            AfterSamples::End => {}
+            AfterSamples::AnotherFile => self.has_another_file = true,
+            AfterSamples::Samples => {
                 let name = &self.name;
                 warn(format_args!("{name} is longer than its header says; the rest is read too"));
                 self.source.set_limit(u64::MAX);
                 self.bytes_read += bytes.len() as u64;
                 self.unread.extend(bytes);
-                (self.format.len, self.has_ended) = (None, false);
+                self.format.len = None;
+                self.has_ended = false;
             }
         }
         Ok(())
     }
 
     /// The number in the file of a sample that the modem has numbered.
-    pub(super) fn own_sample(&self, sample: u64) -> u64 {
+    pub(super) fn sample_in_file(&self, sample: u64) -> u64 {
         (sample as f64 * f64::from(self.format.rate) / f64::from(SAMPLE_RATE)).round() as u64
     }
 

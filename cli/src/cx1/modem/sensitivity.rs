@@ -9,8 +9,9 @@ use cx1_phy::sim::{Tally, Trial};
 use indicatif::ProgressBar;
 use serde_json::json;
 
-use super::channel::{ChannelArgs, decibels, number};
+use super::channel::ChannelArgs;
 use super::chart::{self, Curve};
+use super::values::{decibels, number, parse_mode};
 use crate::failure::{Failure, Result};
 use crate::output::{FormatArgs, Report};
 use crate::progress;
@@ -23,7 +24,7 @@ const DATA_CRC_LEN: usize = 2;
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// The modes, with commas between them [default: all 16]
-    #[arg(long, value_parser = super::parse_mode, value_delimiter = ',')]
+    #[arg(long, value_parser = parse_mode, value_delimiter = ',')]
     mode: Vec<Mode>,
     /// The lowest Eb/N0
     #[arg(long, value_name = "DB", default_value_t = 5.0, value_parser = decibels, allow_negative_numbers = true)]
@@ -59,7 +60,7 @@ impl Args {
     pub(super) fn run(self) -> Result {
         let levels = self.levels()?;
         let modes = if self.mode.is_empty() { Mode::all().collect() } else { self.mode.clone() };
-        // Better now than after a long run.
+        // A missing folder is reported now, and not after a long run.
         if let Some(folder) = self.output.as_deref().and_then(Path::parent)
             && !Path::new(".").join(folder).is_dir()
         {

@@ -64,7 +64,7 @@ pub(super) fn is_wav(start: &[u8]) -> bool {
 }
 
 /// What follows the samples that a header announces.
-pub(super) enum Sequel {
+pub(super) enum AfterSamples {
     /// Nothing, or metadata.
     End,
     /// A recorder stopped before it had brought the header up to date.
@@ -72,7 +72,7 @@ pub(super) enum Sequel {
     AnotherFile,
 }
 
-impl Sequel {
+impl AfterSamples {
     /// The bytes that tell them apart.
     pub(super) const LEN: u64 = 13;
 

@@ -5,7 +5,7 @@ pub(crate) const MAX_BLOCKS: usize = 11;
 
 /// Eight places of a folded window, or the filter taps for them. The outermost place comes first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[repr(C, align(16))]
+#[repr(C, align(16))] // The assembly kernels depend on this order and alignment.
 pub(crate) struct Block {
     pub(crate) even: [i16; LANES],
     pub(crate) odd: [i16; LANES],
