@@ -90,6 +90,11 @@ impl<'a> Burst<'a> {
         self.period * self.frame.header.repeats.level() as u64
     }
 
+    /// When the original began, of which this is a copy.
+    pub(crate) const fn original_start(&self) -> SampleTime {
+        self.start.before(self.delay())
+    }
+
     /// When a reply, or the next request, starts.
     pub(crate) const fn line_free(&self) -> SampleTime {
         self.end().after(PAUSE_SAMPLES as u64 + TURNAROUND)

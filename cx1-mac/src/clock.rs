@@ -9,7 +9,7 @@ const SAMPLES: u64 = 217;
 const MICROS: u64 = 625;
 
 /// How long an address lasts without a call or a reply (3.4.5, 3.4.6).
-pub(crate) const SILENCE: u64 = seconds(8 * 3600);
+pub(crate) const ADDRESS_TIMEOUT: u64 = seconds(8 * 3600);
 /// A broadcast has gone out in all its modes after this long (3.4.2.4).
 pub(crate) const BROADCAST_SPAN: u64 = seconds(70);
 

@@ -1,5 +1,5 @@
-//! The AMIS CX1 power-line link layer: end device, concentrator and simultaneous forwarding.
-//! Sans-IO, `no_std`, no heap.
+//! Get a meter's readings to a concentrator over the power line, with the AMIS CX1 link layer: end
+//! device, concentrator and simultaneous forwarding. Sans-IO, `no_std`, no heap.
 //!
 //! A meter's firmware hands a [`Modem`] its converters' samples, block by block. Here the other end
 //! of the wire is a concentrator, which finds the meter and fetches its reading:
@@ -13,23 +13,23 @@
 //!
 //! let (network, serial) = (NetworkId::new(7), SerialNumber::new(4711).unwrap());
 //! let mut meter = Modem::new(Device::new(device::Config::new(network, serial)));
-//! meter.station_mut().send(Tag::new(1), Class::FIRST, b"1.8.0(12345)")?;
+//! meter.station_mut().send(Tag::new(1), Class::FIRST, b"1.8.0(12345)").unwrap();
 //!
 //! let config = concentrator::Config::new(network, ChannelId::new(1)).with_size(NetworkSize::Small);
 //! let time = Timestamp::from_secs(700_000_000);
-//! let mut hub = Modem::new(Concentrator::new(config, [Entry::VACANT; 8], SampleTime::ZERO, time));
+//! let mut concentrator = Modem::new(Concentrator::new(config, [Entry::VACANT; 8], SampleTime::ZERO, time));
 //!
 //! let (mut down, mut up) = ([0; 256], [0; 256]);
 //! let reading = loop {
 //!     // The meter's whole loop: a block for the DAC, and a block from the ADC.
 //!     meter.transmit(&mut up);
-//!     hub.transmit(&mut down);
+//!     concentrator.transmit(&mut down);
 //!     let _ = meter.receive(&mut &down[..], |event| {
 //!         println!("{event:?}");
 //!         Continue::<()>(())
 //!     });
 //!
-//!     let fetched = hub.receive(&mut &up[..], |event| match event {
+//!     let fetched = concentrator.receive(&mut &up[..], |event| match event {
 //!         concentrator::Event::Received { data, .. } => Break(data.to_vec()),
 //!         _ => Continue(()),
 //!     });
@@ -38,7 +38,6 @@
 //!     }
 //! };
 //! assert_eq!(reading, b"1.8.0(12345)");
-//! # Ok::<(), cx1_mac::CommandError>(())
 //! ```
 //!
 //! It is written from the specification (Siemens AMIS CX1 profile 1.01, whose clauses the numbers in
@@ -83,6 +82,7 @@
 //! |---|---|
 //! | `sim` | `sim`: a seeded network of these roles on virtual time. Needs an allocator |
 //! | `defmt`, `serde` | Their traits on the plain data types |
+//! | `log`, `defmt` | Traces of changes of state, timeouts and dropped frames, at the level `debug`. No message's data are traced |
 
 #![no_std]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
@@ -94,9 +94,9 @@ mod burst;
 mod clock;
 pub mod concentrator;
 pub mod device;
-mod dice;
 mod message;
 mod modem;
+mod random;
 mod record;
 #[cfg(feature = "sim")]
 pub mod sim;

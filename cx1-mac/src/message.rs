@@ -1,4 +1,4 @@
-//! What both roles share about an application's messages: their names, storage and fate.
+//! What both roles share about an application's messages: their tags, data and outcomes.
 
 use core::fmt;
 
@@ -118,8 +118,11 @@ impl fmt::Debug for Payload {
     }
 }
 
-/// Takes an item out of a queue and keeps the order of the rest, with no path to a panic.
-pub(crate) fn take<T, const N: usize>(queue: &mut heapless::Vec<T, N>, index: usize) -> Option<T> {
+/// Like `Vec::remove`, but with no path to a panic.
+pub(crate) fn remove_in_order<T, const N: usize>(
+    queue: &mut heapless::Vec<T, N>,
+    index: usize,
+) -> Option<T> {
     let mut rest = queue.get_mut(index..)?.iter_mut();
     let mut moving = rest.next()?;
     for next in rest {

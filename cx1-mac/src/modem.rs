@@ -19,9 +19,10 @@ use crate::{Burst, Output, SampleTime, Station};
 /// far ahead of the start of the block that `receive` is given: two buffers of up to 448 samples
 /// each way will do. With more, the station joins in at a later repeat or not at all.
 ///
-/// The DAC lives on that lead while `receive` runs, whose work comes in lumps. With blocks of 256
-/// samples and the DAC four blocks ahead of the ADC, a call must end within 2.9 ms. For the costliest
-/// call, that takes a Cortex-M4 that runs 60 million instructions a second.
+/// While `receive` runs, the DAC plays the samples that it is ahead by, and some calls take much
+/// longer than others. With blocks of 256 samples and the DAC four blocks ahead of the ADC, a call must
+/// end within 2.9 ms. For the costliest call, that takes a Cortex-M4 that runs 60 million instructions
+/// a second.
 #[derive(Debug, Clone)]
 pub struct Modem<S> {
     station: S,
@@ -34,8 +35,8 @@ pub struct Modem<S> {
     /// The next copy to modulate, and its data.
     next: Option<Burst<'static>>,
     data: Payload,
-    /// The samples of the last burst, in which there is nothing to hear but itself.
-    deaf: Range<u64>,
+    /// The samples of the last burst that it sent. It does not listen during these.
+    own_burst: Range<u64>,
 }
 
 impl<S: Station> Modem<S> {
@@ -51,7 +52,7 @@ impl<S: Station> Modem<S> {
             modulator: None,
             next: None,
             data: Payload::EMPTY,
-            deaf: 0..0,
+            own_burst: 0..0,
         }
     }
 
@@ -105,7 +106,7 @@ impl<S: Station> Modem<S> {
         loop {
             match self.station.poll(self.sent.max(self.now())) {
                 Output::Transmit(burst) => {
-                    self.deaf = burst.start().get()..burst.end().get();
+                    self.own_burst = burst.start().get()..burst.end().get();
                     self.data.set(burst.frame().data);
                     self.next = Some(burst.with_data(&[]));
                     continue;
@@ -125,18 +126,20 @@ impl<S: Station> Modem<S> {
     /// Takes samples up to the next frame, or to an edge of the station's own burst.
     fn listen(&mut self, samples: &mut &[i16]) {
         let position = self.demodulator.position();
-        let edge = [self.deaf.start, self.deaf.end].into_iter().find(|&edge| edge > position);
+        let edge =
+            [self.own_burst.start, self.own_burst.end].into_iter().find(|&edge| edge > position);
         let room = edge.map_or(u64::MAX, |edge| edge - position).min(u16::MAX.into()) as usize;
         let mut piece = samples.get(..room).unwrap_or(samples);
         let (len, form) = (piece.len(), *self.demodulator.link());
-        if self.deaf.contains(&position) {
+        if self.own_burst.contains(&position) {
             self.demodulator.skip(len as u32);
             piece = &[];
         } else if let Some(cx1_phy::demodulator::Event::Frame(heard)) =
             self.demodulator.decode(&mut piece)
             && let Ok(frame) = Frame::parse(heard.mode(), heard.field(), form)
         {
-            // Reckoned from its end, the sender's clock has had no time to drift from this one.
+            // The start is worked out from the end, so that the repeat follows that end exactly even
+            // if the sender's clock is off.
             let length = heard.mode().frame_samples(heard.field().len()) + u32::from(self.delay);
             let is_taken = self
                 .station
@@ -169,7 +172,9 @@ impl<S: Station> Modem<S> {
         is_sending
     }
 
-    #[inline(never)] // A modulator on its way into place must not share the stack with `receive`.
+    // Inlined, its copies of the modulator stay on the stack during `receive`, which adds over a tenth
+    // to the deepest stack.
+    #[inline(never)]
     fn begin_copy(&mut self, copy: Burst<'static>) {
         self.next = copy.next_copy();
         let modulator = copy.with_data(self.data.get()).modulator(*self.demodulator.link());

@@ -1,17 +1,17 @@
-//! Seeded randomness for temporary addresses and pauses. Not for secrets.
+//! Seeded random numbers for temporary addresses and pauses. Not for secrets.
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Dice(u32);
+pub(crate) struct Random(u32);
 
-impl Dice {
-    /// Stations with the same `seed` and different `name`s throw differently.
-    pub(crate) const fn new(seed: u64, name: u64) -> Self {
-        let mixed = seed.rotate_left(24) ^ name;
+impl Random {
+    /// Stations with the same `seed` and different `station_id`s get different numbers.
+    pub(crate) const fn new(seed: u64, station_id: u64) -> Self {
+        let mixed = seed.rotate_left(24) ^ station_id;
         Self(scramble(scramble(mixed as u32) ^ (mixed >> 32) as u32))
     }
 
-    /// Adds something that differs between stations or runs, such as a time.
-    pub(crate) fn stir(&mut self, value: u64) {
+    /// Mixes in something that differs between stations or runs, such as a time.
+    pub(crate) fn mix_in(&mut self, value: u64) {
         self.0 = scramble(self.0) ^ value as u32;
     }
 

@@ -2,6 +2,8 @@
 
 use crc::{CRC_32_ISCSI, Crc, NoTable};
 
+use crate::line::internal::Writer;
+
 static CRC: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISCSI);
 const VERSION: u8 = 1;
 
@@ -39,7 +41,8 @@ pub(crate) enum Kind {
     Concentrator = b'C' as isize,
 }
 
-/// Tells data apart that are too long to keep.
+/// A checksum by which a device recognises a frame again without keeping its data. `kind` is the
+/// frame's function code or buffer number.
 pub(crate) fn fingerprint(kind: u8, data: &[u8]) -> u32 {
     let mut digest = CRC.digest();
     digest.update(&[kind]);
@@ -47,29 +50,12 @@ pub(crate) fn fingerprint(kind: u8, data: &[u8]) -> u32 {
     digest.finalize()
 }
 
-/// Fills a buffer that has exactly the record's length.
-pub(crate) struct Writer<'a> {
-    record: &'a mut [u8],
-    len: usize,
-}
-
-impl<'a> Writer<'a> {
-    pub(crate) fn new(kind: Kind, record: &'a mut [u8]) -> Self {
-        let mut writer = Self { record, len: 0 };
-        writer.put(&[kind as u8, VERSION]);
-        writer
-    }
-
-    pub(crate) fn put(&mut self, bytes: &[u8]) {
-        self.record.iter_mut().skip(self.len).zip(bytes).for_each(|(to, from)| *to = *from);
-        self.len += bytes.len();
-    }
-
-    pub(crate) fn seal(self) {
-        if let Some((fields, crc)) = self.record.split_last_chunk_mut() {
-            *crc = CRC.checksum(fields).to_le_bytes();
-        }
-    }
+/// Writes the envelope around what `fields` writes. `record` must have exactly the record's length.
+pub(crate) fn write(kind: Kind, record: &mut [u8], fields: impl FnOnce(&mut Writer<'_>)) {
+    let mut writer = Writer::new(record);
+    writer.bytes(&[kind as u8, VERSION]);
+    fields(&mut writer);
+    writer.bytes(&CRC.checksum(writer.written()).to_le_bytes());
 }
 
 /// The fields of a record whose envelope is good.
@@ -95,8 +81,11 @@ impl<'a> Reader<'a> {
         Ok(*bytes)
     }
 
-    /// Takes the bytes that say whose record this is.
-    pub(crate) fn owner<const LEN: usize>(&mut self, own: [u8; LEN]) -> Result<(), RestoreError> {
+    /// Takes the bytes that say whose record this is, and fails unless they are `own`.
+    pub(crate) fn expect_owner<const LEN: usize>(
+        &mut self,
+        own: [u8; LEN],
+    ) -> Result<(), RestoreError> {
         if self.take()? == own { Ok(()) } else { Err(RestoreError::Foreign) }
     }
 

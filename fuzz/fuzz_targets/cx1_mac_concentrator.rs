@@ -142,7 +142,8 @@ fuzz_target!(|input: (u16, [u8; 2], Vec<Step<'_>>)| {
                 let (mut record, members) = ([0; record_len(3)], rig.station.members().count());
                 let len = rig.station.record(rig.now, &mut record).unwrap();
                 rig.now = rig.now + Duration::from_secs(seconds.into());
-                (rig.station, rig.sent) = (new(rig.now, rig.time()), None);
+                rig.station = new(rig.now, rig.time());
+                rig.sent = None;
                 rig.station.restore(&record[..len]).unwrap();
                 assert_eq!(rig.station.members().count(), members);
                 rig.open.clear();

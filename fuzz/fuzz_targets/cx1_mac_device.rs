@@ -95,7 +95,8 @@ fuzz_target!(|steps: Vec<Step<'_>>| {
                 rig.drain();
                 let record = rig.station.record(rig.now, rig.time());
                 rig.now = rig.now + Duration::from_secs(seconds.into());
-                (rig.station, rig.sent) = (Device::new(config), None);
+                rig.station = Device::new(config);
+                rig.sent = None;
                 rig.station.restore(&record, rig.now, rig.time()).unwrap();
             }
             Step::Restore(record) => {

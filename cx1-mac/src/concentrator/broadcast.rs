@@ -1,129 +1,115 @@
-//! Frames for all devices: the greeting after power-up, the time, and data (3.4.2.4, 3.4.8).
+//! The time or a message for all devices, sent once in each mode that is needed to reach them
+//! (3.4.2.4, 3.4.8).
 
 use cx1_phy::Mode;
 
-use super::entry::Stage;
+use super::entry::{Entry, Stage};
 use super::modes::ModeSet;
-use super::outbox::State;
-use super::{Awaits, Concentrator, Entry, Route, Step, TO_ALL};
+use super::outbox::{Outbox, State};
+use super::outgoing::{Content, Outgoing};
+use super::route::Route;
+use super::table::Table;
 use crate::clock::BROADCAST_SPAN;
+use crate::line::internal::trace;
 use crate::wire::{Buffer, Repeats, Request, Timestamp, period};
 use crate::{SampleTime, Tag};
 
-/// Nobody acknowledges the greeting, and much depends on it.
-const GREETINGS: u8 = 16;
+/// The length of a time frame's data.
+const TIME_LEN: usize = 6;
+/// A broadcast has no retry, so it gets this many repeats more than the farthest device needs.
+const SPARE_REPEATS: u8 = 2;
 
-/// Reset of Link, or "resume your address" with its time, and how often it has gone out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Greeting {
-    resume: Option<Timestamp>,
-    sent: u8,
-}
-
-impl Greeting {
-    pub(super) const NONE: Self = Self { resume: None, sent: GREETINGS };
-
-    pub(super) const fn new(resume: Option<Timestamp>) -> Self {
-        Self { resume, sent: 0 }
-    }
-}
-
-/// One broadcast in all its modes. Nothing interrupts it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Series {
-    /// The message, or `None` for the time.
-    tag: Option<Tag>,
-    modes: ModeSet,
+pub(super) struct Broadcast {
+    subject: Subject,
+    modes_left: ModeSet,
     repeats: u8,
-    end: SampleTime,
+    /// A device would take a frame that ends later for a new broadcast.
+    latest_end: SampleTime,
 }
 
-impl Series {
-    pub(super) fn with_most_repeats(self) -> Self {
-        Self { repeats: Repeats::MAX, ..self }
-    }
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Subject {
+    Time,
+    Message { tag: Tag, buffer: Buffer },
 }
 
-impl<T: AsRef<[Entry]> + AsMut<[Entry]>, const N: usize> Concentrator<T, N> {
-    /// Once in each mode, and the remaining times in the slowest.
-    pub(super) fn greet(&mut self) -> Option<Step> {
-        let Greeting { resume, sent } = self.greeting;
-        if sent >= GREETINGS {
-            return None;
-        }
-        self.greeting.sent += 1;
-        let modes = self.config.modes;
-        let mode = modes.iter().nth(sent.into()).unwrap_or(modes.slowest());
-        let request = resume.map_or(Request::ResetLink { factory_test: false }, Request::Resume);
-        let header =
-            self.config.compose(request, TO_ALL, Route::new(mode, Repeats::MAX), &mut self.data);
-        Some(Step { header, awaits: Awaits::Nothing, task: None })
+impl Broadcast {
+    pub(super) fn of_time(now: SampleTime, modes: ModeSet, table: &[Entry]) -> Self {
+        Self::new(Subject::Time, now, modes, table)
     }
 
-    pub(super) fn series(&self, now: SampleTime, tag: Option<Tag>) -> Series {
-        let routers =
-            self.entries().iter().filter(|entry| entry.is_enrolled()).map(|entry| &entry.router);
-        let mut modes = ModeSet::cover(routers.clone().map(|router| router.reached));
-        if modes == ModeSet::EMPTY {
-            modes.insert(self.config.modes.slowest());
-        }
-        let farthest = routers.map(|router| router.proven.repeats).max().unwrap_or(Repeats::MAX);
-        Series {
-            tag,
-            modes,
-            repeats: (farthest + 2).min(Repeats::MAX),
-            end: now.after(BROADCAST_SPAN),
-        }
-    }
-
-    /// Gives the oldest broadcast that may go out its buffer.
-    pub(super) fn start_broadcast(&mut self, now: SampleTime) -> Option<Series> {
-        let (tag, buffer) = self.outbox.iter().find_map(|letter| match letter.state {
-            State::Broadcast { is_acknowledged: false } => {
-                Some((letter.tag, Buffer::UNACKNOWLEDGED))
+    /// Gives a buffer to the oldest queued broadcast that may go out, and notes for each enrolled
+    /// device that its acknowledgement is awaited.
+    pub(super) fn of_next_message<const N: usize>(
+        now: SampleTime,
+        modes: ModeSet,
+        table: &mut [Entry],
+        outbox: &mut Outbox<N>,
+    ) -> Option<Self> {
+        // Until it is polled after a power cut, a device may hold any buffer from before the cut.
+        let are_buffers_known = || table.peers().all(|(_, peer)| *peer.stage() != Stage::Resume);
+        let (tag, buffer) = outbox.iter().find_map(|message| match message.state {
+            State::QueuedBroadcast { is_acknowledged: false } => {
+                Some((message.tag, Buffer::UNACKNOWLEDGED))
             }
-            // A device that has not been polled yet may hold any buffer from before the power cut.
-            State::Broadcast { .. }
-                if !self.entries().iter().any(|entry| entry.stage == Stage::Resume) =>
-            {
-                Some((letter.tag, self.outbox.free_buffer()?))
+            State::QueuedBroadcast { .. } if are_buffers_known() => {
+                Some((message.tag, outbox.free_buffer()?))
             }
             _ => None,
         })?;
-        let mut waiting = 0;
+        let mut awaited = 0;
         if buffer != Buffer::UNACKNOWLEDGED {
-            for entry in self.table.as_mut().iter_mut().filter(|entry| entry.is_enrolled()) {
-                entry.owed.insert(buffer);
-                entry.missed_owed = false;
-                waiting += 1;
+            for backlog in table.backlogs_mut() {
+                backlog.unacknowledged.insert(buffer);
+                backlog.needs_resending = false;
+                awaited += 1;
             }
         }
-        *self.outbox.state_mut(tag)? =
-            State::Sent { buffer, is_on_line: true, waiting, acknowledged: 0, unreached: 0 };
-        Some(self.series(now, Some(tag)))
+        trace!("concentrator: broadcast {} goes out in buffer {}", tag, buffer);
+        outbox.start_broadcast(tag, buffer, awaited);
+        Some(Self::new(Subject::Message { tag, buffer }, now, modes, table))
     }
 
-    /// The series' next frame. Modes that would end too late are left to the selective resending.
-    pub(super) fn continue_series(&mut self, now: SampleTime, series: &mut Series) -> Option<Step> {
-        let letter = series.tag.and_then(|tag| self.outbox.get(tag));
-        let request = match letter.map(|letter| (letter.state, letter.data.get())) {
-            Some((State::Sent { buffer, .. }, data)) => Request::Broadcast { buffer, data },
-            _ => Request::Time(self.time_at(now)),
+    fn new(subject: Subject, now: SampleTime, modes: ModeSet, table: &[Entry]) -> Self {
+        let routers = table.enrolled().map(|(_, peer)| &peer.router);
+        let mut modes_left = ModeSet::cover(routers.clone().map(|router| router.reached));
+        if modes_left == ModeSet::EMPTY {
+            modes_left.insert(modes.slowest());
+        }
+        let farthest = routers.map(|router| router.proven.repeats).max().unwrap_or(Repeats::MAX);
+        let repeats = (farthest + SPARE_REPEATS).min(Repeats::MAX);
+        Self { subject, modes_left, repeats, latest_end: now.after(BROADCAST_SPAN) }
+    }
+
+    pub(super) fn with_most_repeats(self) -> Self {
+        Self { repeats: Repeats::MAX, ..self }
+    }
+
+    /// `None` once no mode is left that ends in time. Devices that were not reached then get an
+    /// acknowledged broadcast by selective resending. `time` is the calendar clock's at `now`.
+    pub(super) fn next_frame<const N: usize>(
+        &mut self,
+        now: SampleTime,
+        time: Timestamp,
+        outbox: &mut Outbox<N>,
+    ) -> Option<Outgoing> {
+        let (content, data_len) = match self.subject {
+            Subject::Time => (Content::ToAll(Request::Time(time)), TIME_LEN),
+            Subject::Message { tag, buffer } => {
+                (Content::Broadcast { tag, buffer }, 1 + outbox.get(tag)?.data.get().len())
+            }
         };
-        let len = letter.map_or(6, |letter| letter.data.get().len() + 1);
-        let copies = u64::from(series.repeats) + 1;
-        let fits = |&mode: &Mode| now.after(period(mode, len) * copies) <= series.end;
-        let Some(mode) = series.modes.iter().find(fits) else {
-            if let Some(State::Sent { is_on_line, .. }) =
-                series.tag.and_then(|tag| self.outbox.state_mut(tag))
-            {
-                *is_on_line = false;
+        let copies = u64::from(self.repeats) + 1;
+        let ends_in_time =
+            |&mode: &Mode| now.after(period(mode, data_len) * copies) <= self.latest_end;
+        let Some(mode) = self.modes_left.iter().find(ends_in_time) else {
+            if let Subject::Message { tag, .. } = self.subject {
+                outbox.end_broadcast(tag);
             }
             return None;
         };
-        series.modes.remove(mode);
-        let header =
-            self.config.compose(request, TO_ALL, Route::new(mode, series.repeats), &mut self.data);
-        Some(Step { header, awaits: Awaits::Nothing, task: None })
+        self.modes_left.remove(mode);
+        Some(Outgoing { content, route: Route::new(mode, self.repeats) })
     }
 }

@@ -1,4 +1,7 @@
 //! Shares of the line's time for `N` functions (3.4.2.2).
+//!
+//! In each hour, the functions that have work take turns until they have used their shares. The
+//! time that is left then is free time.
 
 use crate::SampleTime;
 use crate::clock::seconds;
@@ -9,12 +12,14 @@ const TURN: u64 = seconds(10);
 /// Free time is handed out in portions of this length.
 const PORTION: u64 = seconds(180);
 
+/// One function's time. All fields but `weight` are in samples.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 struct Account {
+    /// Its configured share, in percent.
     weight: u32,
-    /// Its share of a period, in samples like the rest.
+    /// Its share of a period.
     share: u32,
-    /// That and what it got of the free time.
+    /// What it may use in this period: its share, and the free time that it was given.
     allowance: u32,
     used: u32,
     /// What it left of its share in the last period: a first claim on free time in this one.
@@ -25,6 +30,7 @@ struct Account {
 pub(super) struct TimeCredit<const N: usize> {
     accounts: [Account; N],
     period_end: SampleTime,
+    /// The function whose turn it is, and the samples that it has used in this turn.
     current: usize,
     turn_used: u64,
 }
@@ -54,10 +60,10 @@ impl<const N: usize> TimeCredit<N> {
         }
         let busy: [bool; N] = core::array::from_fn(has_work);
         let next = self.next_with_time(&busy).or_else(|| {
-            self.hand_out(&busy);
+            self.divide_free_time(&busy);
             self.next_with_time(&busy)
         })?;
-        (self.current, self.turn_used) = (next, 0);
+        self.start_turn(next);
         Some(next)
     }
 
@@ -81,7 +87,7 @@ impl<const N: usize> TimeCredit<N> {
 
     /// Divides a portion of free time by the shares: among the functions with credit if any has
     /// work, else among all that have.
-    fn hand_out(&mut self, busy: &[bool; N]) {
+    fn divide_free_time(&mut self, busy: &[bool; N]) {
         let has_credit = |(account, &busy): (&Account, &bool)| busy && account.credit > 0;
         let by_credit = self.accounts.iter().zip(busy).any(has_credit);
         let takes = |account: &Account, busy: bool| busy && (account.credit > 0 || !by_credit);
@@ -101,10 +107,16 @@ impl<const N: usize> TimeCredit<N> {
     fn start_period(&mut self, now: SampleTime) {
         for account in &mut self.accounts {
             account.credit = account.share.saturating_sub(account.used);
-            (account.allowance, account.used) = (account.share, 0);
+            account.allowance = account.share;
+            account.used = 0;
         }
         self.period_end = self.period_end.after(PERIOD).max(now.after(TURN));
-        (self.current, self.turn_used) = (0, 0);
+        self.start_turn(0);
+    }
+
+    fn start_turn(&mut self, function: usize) {
+        self.current = function;
+        self.turn_used = 0;
     }
 }
 

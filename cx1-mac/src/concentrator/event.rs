@@ -1,5 +1,5 @@
-use super::Error;
 use crate::Tag;
+use crate::message::Error;
 use crate::wire::{Class, LinkAddress, Reason, SerialNumber};
 
 /// What a [`Concentrator`](super::Concentrator) reports.

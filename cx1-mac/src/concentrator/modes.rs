@@ -2,6 +2,7 @@
 
 use cx1_phy::Mode;
 
+/// Bit `n` stands for mode `n`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -56,8 +57,8 @@ impl ModeSet {
         order.skip_while(|&other| other != mode).skip(1).find(|&other| self.contains(other))
     }
 
-    /// Few modes with at least one from each of `sets`: again and again the one that is in most of
-    /// the sets left, and of equals the fastest (3.4.2.4).
+    /// A small set with at least one mode from each of `sets` (3.4.2.4). Each step adds the mode that
+    /// is in most of the sets not yet covered, and the fastest if several are.
     pub(super) fn cover(sets: impl Iterator<Item = Self> + Clone) -> Self {
         let mut cover = Self::EMPTY;
         loop {

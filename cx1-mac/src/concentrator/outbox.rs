@@ -1,60 +1,76 @@
-//! The application's messages until their final events.
+//! The application's messages, until their final events.
 
 use heapless::Vec;
 
-use super::Event;
-use crate::message::{Error, Outcome, Payload, take};
+use super::entry::Row;
+use super::event::Event;
+use crate::message::{Error, Outcome, Payload, remove_in_order};
 use crate::wire::{Buffer, SerialNumber};
 use crate::{CommandError, Tag};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) struct Outbox<const N: usize> {
     /// The oldest first.
-    letters: Vec<Letter, N>,
+    messages: Vec<Queued, N>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Letter {
+pub(super) struct Queued {
     pub(super) tag: Tag,
     pub(super) state: State,
     pub(super) data: Payload,
 }
 
+/// A message for one device goes from `Selective` to `Finished`, and a broadcast from
+/// `QueuedBroadcast` to `StartedBroadcast`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum State {
-    /// For the device at `index` of the table. An order is followed by continuous polling.
+    /// An order is followed by continuous polling.
     Selective {
-        index: u16,
+        row: Row,
         is_order: bool,
     },
-    Broadcast {
+    Finished(SerialNumber, Outcome),
+    QueuedBroadcast {
         is_acknowledged: bool,
     },
-    /// A broadcast that has its buffer, and `waiting` acknowledgements to come.
-    Sent {
-        buffer: Buffer,
-        is_on_line: bool,
-        waiting: u16,
-        acknowledged: u16,
-        unreached: u16,
-    },
-    Finished(SerialNumber, Outcome),
+    StartedBroadcast(BroadcastProgress),
 }
 
-impl Letter {
-    pub(super) fn addressee(&self) -> Option<usize> {
-        if let State::Selective { index, .. } = self.state { Some(index.into()) } else { None }
+/// A broadcast is finished once it is off the line and no acknowledgement is awaited.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct BroadcastProgress {
+    buffer: Buffer,
+    is_on_line: bool,
+    /// The devices that have yet to acknowledge it, that have done so, and that were dropped first.
+    awaited: u16,
+    acknowledged: u16,
+    unreached: u16,
+}
+
+impl Queued {
+    pub(super) fn addressee(&self) -> Option<Row> {
+        if let State::Selective { row, .. } = self.state { Some(row) } else { None }
     }
 
     fn buffer(&self) -> Option<Buffer> {
-        if let State::Sent { buffer, .. } = self.state { Some(buffer) } else { None }
+        if let State::StartedBroadcast(progress) = self.state {
+            Some(progress.buffer)
+        } else {
+            None
+        }
+    }
+
+    fn progress_mut(&mut self) -> Option<&mut BroadcastProgress> {
+        if let State::StartedBroadcast(progress) = &mut self.state { Some(progress) } else { None }
     }
 
     fn final_event(&self) -> Option<Event<'static>> {
         let tag = self.tag;
         match self.state {
             State::Finished(serial, outcome) => Some(Event::Finished(serial, tag, outcome)),
-            State::Sent { is_on_line: false, waiting: 0, acknowledged, unreached, .. } => {
+            State::StartedBroadcast(progress) if !progress.is_on_line && progress.awaited == 0 => {
+                let BroadcastProgress { acknowledged, unreached, .. } = progress;
                 Some(Event::BroadcastFinished { tag, acknowledged, unreached })
             }
             _ => None,
@@ -64,7 +80,7 @@ impl Letter {
 
 impl<const N: usize> Outbox<N> {
     pub(super) const fn new() -> Self {
-        Self { letters: Vec::new() }
+        Self { messages: Vec::new() }
     }
 
     pub(super) fn push(
@@ -76,58 +92,93 @@ impl<const N: usize> Outbox<N> {
         if self.get(tag).is_some() {
             return Err(CommandError::TagInUse(tag));
         }
-        self.letters.push(Letter { tag, state, data }).or(Err(CommandError::Busy))
+        self.messages.push(Queued { tag, state, data }).or(Err(CommandError::Busy))
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Letter> {
-        self.letters.iter()
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Queued> {
+        self.messages.iter()
     }
 
-    pub(super) fn get(&self, tag: Tag) -> Option<&Letter> {
-        self.iter().find(|letter| letter.tag == tag)
+    pub(super) fn get(&self, tag: Tag) -> Option<&Queued> {
+        self.iter().find(|message| message.tag == tag)
     }
 
-    pub(super) fn state_mut(&mut self, tag: Tag) -> Option<&mut State> {
-        self.letters.iter_mut().find(|letter| letter.tag == tag).map(|letter| &mut letter.state)
+    pub(super) fn in_buffer(&self, buffer: Buffer) -> Option<&Queued> {
+        self.iter().find(|message| message.buffer() == Some(buffer))
     }
 
-    pub(super) fn in_buffer(&self, buffer: Buffer) -> Option<&Letter> {
-        self.iter().find(|letter| letter.buffer() == Some(buffer))
-    }
-
-    /// The lowest, which keeps the replies to polls short.
+    /// The lowest free buffer, which keeps the replies to polls short.
     pub(super) fn free_buffer(&self) -> Option<Buffer> {
         let mut buffers = (0..Buffer::COUNT as u8).filter_map(Buffer::new);
         buffers.find(|&buffer| self.in_buffer(buffer).is_none())
     }
 
-    /// One device fewer is waited for: it has the broadcast in `buffer`, or was dropped.
-    pub(super) fn settle(&mut self, buffer: Buffer, has_it: bool) {
-        let letter = self.letters.iter_mut().find(|letter| letter.buffer() == Some(buffer));
-        if let Some(Letter {
-            state: State::Sent { waiting, acknowledged, unreached, .. }, ..
-        }) = letter
-        {
-            *waiting = waiting.saturating_sub(1);
-            *(if has_it { acknowledged } else { unreached }) += 1;
+    pub(super) fn finish_delivered(&mut self, tag: Tag, serial: SerialNumber) {
+        if let Some(message) = self.get_mut(tag) {
+            message.state = State::Finished(serial, Ok(()));
         }
     }
 
-    /// Ends all messages for a device. It may have got the one that was `on_its_way`.
-    pub(super) fn give_up(&mut self, index: usize, serial: SerialNumber, on_its_way: Option<Tag>) {
-        for letter in self.letters.iter_mut().filter(|letter| letter.addressee() == Some(index)) {
-            let was_sent = Some(letter.tag) == on_its_way;
+    /// Ends all messages for a dropped device. It may have got the one that was `on_its_way`.
+    pub(super) fn fail_messages_for(
+        &mut self,
+        row: Row,
+        serial: SerialNumber,
+        on_its_way: Option<Tag>,
+    ) {
+        for message in self.messages.iter_mut().filter(|it| it.addressee() == Some(row)) {
+            let was_sent = Some(message.tag) == on_its_way;
             let error = if was_sent { Error::Unconfirmed } else { Error::NotDelivered };
-            letter.state = State::Finished(serial, Err(error));
+            message.state = State::Finished(serial, Err(error));
+        }
+    }
+
+    /// The broadcast's first frame is about to go out. `awaited` devices have to acknowledge it.
+    pub(super) fn start_broadcast(&mut self, tag: Tag, buffer: Buffer, awaited: u16) {
+        let progress =
+            BroadcastProgress { buffer, is_on_line: true, awaited, acknowledged: 0, unreached: 0 };
+        if let Some(message) = self.get_mut(tag) {
+            message.state = State::StartedBroadcast(progress);
+        }
+    }
+
+    /// The broadcast's last frame has gone out.
+    pub(super) fn end_broadcast(&mut self, tag: Tag) {
+        if let Some(progress) = self.get_mut(tag).and_then(Queued::progress_mut) {
+            progress.is_on_line = false;
+        }
+    }
+
+    /// One more device has the broadcast in `buffer`.
+    pub(super) fn count_acknowledged(&mut self, buffer: Buffer) {
+        if let Some(progress) = self.progress_in(buffer) {
+            progress.awaited = progress.awaited.saturating_sub(1);
+            progress.acknowledged += 1;
+        }
+    }
+
+    /// A device was dropped before it acknowledged the broadcast in `buffer`.
+    pub(super) fn count_unreached(&mut self, buffer: Buffer) {
+        if let Some(progress) = self.progress_in(buffer) {
+            progress.awaited = progress.awaited.saturating_sub(1);
+            progress.unreached += 1;
         }
     }
 
     pub(super) fn has_final_event(&self) -> bool {
-        self.iter().any(|letter| letter.final_event().is_some())
+        self.iter().any(|message| message.final_event().is_some())
     }
 
     pub(super) fn take_final_event(&mut self) -> Option<Event<'static>> {
-        let index = self.iter().position(|letter| letter.final_event().is_some())?;
-        take(&mut self.letters, index)?.final_event()
+        let index = self.iter().position(|message| message.final_event().is_some())?;
+        remove_in_order(&mut self.messages, index)?.final_event()
+    }
+
+    fn get_mut(&mut self, tag: Tag) -> Option<&mut Queued> {
+        self.messages.iter_mut().find(|message| message.tag == tag)
+    }
+
+    fn progress_in(&mut self, buffer: Buffer) -> Option<&mut BroadcastProgress> {
+        self.messages.iter_mut().filter_map(Queued::progress_mut).find(|it| it.buffer == buffer)
     }
 }

@@ -2,27 +2,34 @@
 
 use cx1_phy::Mode;
 
-use super::broadcast::Greeting;
-use super::entry::{Call, Stage};
+use super::entry::{Call, Entry, Occupant, Peer, Stage};
+use super::exchange::LineState;
+use super::greeting::Greeting;
+use super::machine::Concentrator;
 use super::modes::ModeSet;
-use super::route::Router;
+use super::outbox::Outbox;
+use super::route::{Route, Router};
 use super::search::Search;
-use super::{Concentrator, Entry, Route};
+use super::table::Table;
 use crate::line::Duration;
-use crate::record::{ENVELOPE_LEN, Kind, Reader, Writer};
-use crate::wire::{EncodeError, Repeats, SerialNumber, Timestamp};
+use crate::line::internal::{Writer, trace};
+use crate::record::{self, ENVELOPE_LEN, Kind, Reader};
+use crate::wire::{EncodeError, SerialNumber, Timestamp};
 use crate::{RestoreError, SampleTime, Tag};
 
+/// Flags (1 byte), the mode and repeats (1), the serial number (5), the modes that reach the device
+/// (2), and the tag of the message on its way (4).
 const ENTRY_LEN: usize = 13;
 /// After a longer cut, devices are not asked to resume their addresses.
 const LONGEST_CUT: Duration = Duration::from_secs(30 * 24 * 3600);
 /// Devices notice the same power cut at slightly different times.
-const SLACK: Duration = Duration::from_secs(15);
+const POWER_DOWN_TOLERANCE: Duration = Duration::from_secs(15);
 
+// The flags of an entry.
 const RESERVED: u8 = 1;
 const ENROLLING: u8 = 2;
 const ENROLLED: u8 = 3;
-const STAGE: u8 = 3;
+const STAGE_MASK: u8 = 3;
 const FRAME_COUNT: u8 = 4;
 const IS_SENDING: u8 = 8;
 
@@ -43,16 +50,16 @@ impl<T: AsRef<[Entry]> + AsMut<[Entry]>, const N: usize> Concentrator<T, N> {
     ///
     /// If `buffer` is too short.
     pub fn record(&self, now: SampleTime, buffer: &mut [u8]) -> Result<usize, EncodeError> {
-        let last = self.entries().iter().rposition(|entry| entry.stage != Stage::Vacant);
-        let count = last.map_or(0, |last| last + 1);
+        let table = self.table.get();
+        let count = table.iter().rposition(|it| *it != Entry::VACANT).map_or(0, |last| last + 1);
         let needed = record_len(count);
-        let record = buffer.get_mut(..needed).ok_or(EncodeError::BufferTooSmall { needed })?;
-        let mut writer = Writer::new(Kind::Concentrator, record);
-        writer.put(&self.config.network.get().to_le_bytes());
-        writer.put(&self.config.channel.get().to_le_bytes());
-        writer.put(&self.time_at(now).as_secs().to_le_bytes());
-        self.entries().iter().take(count).for_each(|entry| writer.put(&entry.to_bytes()));
-        writer.seal();
+        let buffer = buffer.get_mut(..needed).ok_or(EncodeError::BufferTooSmall { needed })?;
+        record::write(Kind::Concentrator, buffer, |writer| {
+            writer.bytes(&self.config.network.get().to_le_bytes());
+            writer.bytes(&self.config.channel.get().to_le_bytes());
+            writer.bytes(&self.schedule.time_sync.time_at(now).as_secs().to_le_bytes());
+            table.iter().take(count).for_each(|entry| write_entry(entry, writer));
+        });
         Ok(needed)
     }
 
@@ -68,72 +75,72 @@ impl<T: AsRef<[Entry]> + AsMut<[Entry]>, const N: usize> Concentrator<T, N> {
     /// the table. Nothing has changed then.
     pub fn restore(&mut self, record: &[u8]) -> Result<(), RestoreError> {
         let mut reader = Reader::open(Kind::Concentrator, record)?;
-        reader.owner(self.config.network.get().to_le_bytes())?;
-        reader.owner(self.config.channel.get().to_le_bytes())?;
+        reader.expect_owner(self.config.network.get().to_le_bytes())?;
+        reader.expect_owner(self.config.channel.get().to_le_bytes())?;
         let power_down = Timestamp::from_secs(u32::from_le_bytes(reader.take()?));
         let (stored, []) = reader.rest().as_chunks::<ENTRY_LEN>() else {
             return Err(RestoreError::Damaged);
         };
-        if stored.len() > self.entries().len() {
+        let table = self.table.get_mut();
+        if stored.len() > table.len() {
             return Err(RestoreError::TableTooSmall { needed: stored.len() });
         }
+        trace!("concentrator: restores {} entries", stored.len());
 
-        let (now, time) = self.clock;
-        let mut stored = stored.iter().map(|bytes| Entry::from_bytes(*bytes, now));
-        self.table.as_mut().fill_with(|| stored.next().unwrap_or(Entry::VACANT));
-        (self.outbox, self.job, self.exchange) = (super::Outbox::new(), super::Job::None, None);
-        if self.entries().iter().any(Entry::is_in_use) {
-            let is_recent = time - power_down <= LONGEST_CUT;
-            self.greeting =
-                if is_recent { Greeting::new(Some(power_down - SLACK)) } else { Greeting::NONE };
-            let everywhere = Route::new(self.config.modes.slowest(), Repeats::MAX);
-            self.search = Search::new(self.config.size, everywhere);
+        let schedule = &mut self.schedule;
+        let mut stored = stored.iter().map(|bytes| read_entry(*bytes, schedule.time_sync.set_at));
+        table.fill_with(|| stored.next().unwrap_or(Entry::VACANT));
+        self.outbox = Outbox::new();
+        schedule.exclusive = None;
+        if let Some(exchange) = self.line.exchange() {
+            self.line = LineState::Free { from: exchange.line_free };
+        }
+        if table.peers().next().is_some() {
+            let is_recent = schedule.time_sync.time - power_down <= LONGEST_CUT;
+            schedule.greeting =
+                is_recent.then(|| Greeting::resume(power_down - POWER_DOWN_TOLERANCE));
+            schedule.search = Search::of_known_network(&self.config);
         }
         Ok(())
     }
 }
 
-impl Entry {
-    fn to_bytes(self) -> [u8; ENTRY_LEN] {
-        let stage = match self.stage {
-            Stage::Vacant => 0,
-            Stage::Reserved => RESERVED,
-            Stage::Offer | Stage::Commit | Stage::Verify | Stage::Join => ENROLLING,
-            Stage::Resume | Stage::Active => ENROLLED,
-        };
-        let (sending, tag) = if let Some(Call::Send(tag)) = self.unanswered {
-            (IS_SENDING, tag.get())
-        } else {
-            (0, 0)
-        };
-        let flags = stage | (FRAME_COUNT * u8::from(self.frame_count)) | sending;
-        let route = self.router.proven.mode.number() << 4 | self.router.proven.repeats;
-        let ([a, b, c, d, e], [f, g]) =
-            (self.serial.to_le_bytes(), self.router.reached.0.to_le_bytes());
-        let [h, i, j, k] = tag.to_le_bytes();
-        [flags, route, a, b, c, d, e, f, g, h, i, j, k]
-    }
-
-    fn from_bytes(
-        [flags, route, serial @ .., f, g, h, i, j, k]: [u8; ENTRY_LEN],
-        now: SampleTime,
-    ) -> Self {
-        let route = Route::new(Mode::new(route >> 4).unwrap_or_default(), route & 0xF);
-        let tag = Tag::new(u32::from_le_bytes([h, i, j, k]));
-        let stage = match flags & STAGE {
-            RESERVED => Stage::Reserved,
-            ENROLLING => Stage::Offer,
-            ENROLLED => Stage::Resume,
-            _ => Stage::Vacant,
-        };
-        Self {
-            stage,
-            serial: SerialNumber::from_le_bytes(serial),
-            router: Router::new(route, ModeSet(u16::from_le_bytes([f, g]))),
-            frame_count: flags & FRAME_COUNT != 0,
-            unanswered: (flags & IS_SENDING != 0).then_some(Call::Send(tag)),
-            heard: now,
-            ..Self::VACANT
+fn write_entry(entry: &Entry, writer: &mut Writer<'_>) {
+    match &entry.0 {
+        Occupant::Vacant => writer.bytes(&[0; ENTRY_LEN]),
+        Occupant::Reserved { serial, .. } => {
+            writer.bytes(&[RESERVED, 0]);
+            writer.bytes(&serial.to_le_bytes());
+            writer.bytes(&[0; 6]);
+        }
+        Occupant::Peer(peer) => {
+            let (route, sending) = (peer.router.proven, peer.message_on_its_way());
+            let stage = if peer.is_enrolled() { ENROLLED } else { ENROLLING };
+            let frame_count = if peer.frame_count { FRAME_COUNT } else { 0 };
+            writer.byte(stage | frame_count | sending.map_or(0, |_| IS_SENDING));
+            writer.byte(route.mode.number() << 4 | route.repeats);
+            writer.bytes(&peer.serial.to_le_bytes());
+            writer.bytes(&peer.router.reached.0.to_le_bytes());
+            writer.bytes(&sending.map_or(0, Tag::get).to_le_bytes());
         }
     }
+}
+
+fn read_entry(bytes: [u8; ENTRY_LEN], now: SampleTime) -> Entry {
+    let [flags, route, serial @ .., modes_low, modes_high, tag0, tag1, tag2, tag3] = bytes;
+    let serial = SerialNumber::from_le_bytes(serial);
+    let stage = match flags & STAGE_MASK {
+        ENROLLING => Stage::Offer,
+        ENROLLED => Stage::Resume,
+        RESERVED => return Entry(Occupant::Reserved { serial, since: now }),
+        _ => return Entry::VACANT,
+    };
+    let route = Route::new(Mode::new(route >> 4).unwrap_or_default(), route & 0xF);
+    let reached = ModeSet(u16::from_le_bytes([modes_low, modes_high]));
+    let tag = Tag::new(u32::from_le_bytes([tag0, tag1, tag2, tag3]));
+
+    let mut peer = Peer::new(now, serial, stage, Router::new(route, reached));
+    peer.frame_count = flags & FRAME_COUNT != 0;
+    peer.unanswered = (flags & IS_SENDING != 0).then_some(Call::Send(tag));
+    Entry(Occupant::Peer(peer))
 }

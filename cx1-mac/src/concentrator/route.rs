@@ -5,8 +5,7 @@ use cx1_phy::Mode;
 use super::modes::ModeSet;
 use crate::wire::Repeats;
 
-/// The most successes that a route needs before a cheaper one is tried.
-const MOST_PATIENCE: u8 = 64;
+const MAX_REPLIES_BEFORE_TRIAL: u8 = 64;
 
 /// How frames reach a device.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,27 +25,39 @@ impl Route {
     }
 }
 
+/// Makes a device's route safer after each timeout, and now and then tries a cheaper one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Router {
     /// The route in use.
     pub(super) proven: Route,
-    /// A cheaper one, for the next request only.
+    /// A cheaper route, for the next request only.
     trial: Option<Route>,
     /// The modes in which the device answers.
     pub(super) reached: ModeSet,
-    streak: u8,
-    patience: u8,
-    /// Trials alternate between a faster mode and fewer repeats when they fail.
-    tries_mode: bool,
-    /// Requests without a reply since the last one with, trials apart.
+    /// The replies in a row since the last trial began.
+    replies: u8,
+    /// Grows with each failed trial, so that a route that is already the cheapest is left alone.
+    replies_before_trial: u8,
+    /// Whether the next trial is a faster mode or fewer repeats. After a failed one, it is the other.
+    tries_faster_mode: bool,
+    /// The timeouts since the last reply, without those of trials.
     pub(super) failures: u8,
 }
 
 impl Router {
     pub(super) const fn new(proven: Route, reached: ModeSet) -> Self {
-        Self { proven, trial: None, reached, streak: 0, patience: 1, tries_mode: true, failures: 0 }
+        Self {
+            proven,
+            trial: None,
+            reached,
+            replies: 0,
+            replies_before_trial: 1,
+            tries_faster_mode: true,
+            failures: 0,
+        }
     }
 
+    /// The route of the next request.
     pub(super) fn next(&self) -> Route {
         self.trial.unwrap_or(self.proven)
     }
@@ -56,34 +67,28 @@ impl Router {
     }
 
     /// A reply was first heard at hop `level`.
-    pub(super) fn succeeded(&mut self, level: u8, modes: ModeSet) {
-        self.proven = self.next();
+    pub(super) fn handle_reply(&mut self, level: u8, modes: ModeSet) {
+        self.proven = self.trial.take().unwrap_or(self.proven);
         self.reached.insert(self.proven.mode);
-        (self.trial, self.failures) = (None, 0);
-        self.streak += 1;
-        if self.streak >= self.patience {
-            self.streak = 0;
+        self.failures = 0;
+        self.replies += 1;
+        if self.replies >= self.replies_before_trial {
+            self.replies = 0;
             self.trial = self.cheaper(level, modes);
         }
     }
 
-    fn cheaper(&self, level: u8, modes: ModeSet) -> Option<Route> {
-        let Route { mode, repeats } = self.proven;
-        let faster = modes.faster_than(mode).map(|faster| Route::new(faster, level + 1));
-        let shorter = (repeats > level).then(|| Route::new(mode, (repeats - 1).min(level + 1)));
-        if self.tries_mode { faster.or(shorter) } else { shorter.or(faster) }
-    }
-
-    pub(super) fn failed(&mut self, modes: ModeSet) {
-        self.streak = 0;
+    pub(super) fn handle_timeout(&mut self, modes: ModeSet) {
+        self.replies = 0;
         if let Some(trial) = self.trial.take() {
-            self.tries_mode = trial.mode == self.proven.mode;
-            self.patience = self.patience.saturating_mul(4).min(MOST_PATIENCE);
+            self.tries_faster_mode = trial.mode == self.proven.mode;
+            self.replies_before_trial =
+                self.replies_before_trial.saturating_mul(4).min(MAX_REPLIES_BEFORE_TRIAL);
             return;
         }
-        // Past the top it goes on alternating between an even and an odd count.
+        // After 255 the count goes back to 254, so that the last two routes below still alternate.
         self.failures = self.failures.checked_add(1).unwrap_or(u8::MAX - 1);
-        self.patience = self.patience.max(4);
+        self.replies_before_trial = self.replies_before_trial.max(4);
         let Route { mode, repeats } = self.proven;
         self.proven = match self.failures {
             1 => Route::new(mode, repeats + 1),
@@ -98,5 +103,12 @@ impl Router {
             // Noise can shut out the slowest mode and leave another.
             _ => Route::new(self.reached.slowest(), Repeats::MAX),
         };
+    }
+
+    fn cheaper(&self, level: u8, modes: ModeSet) -> Option<Route> {
+        let Route { mode, repeats } = self.proven;
+        let faster = modes.faster_than(mode).map(|faster| Route::new(faster, level + 1));
+        let shorter = (repeats > level).then(|| Route::new(mode, (repeats - 1).min(level + 1)));
+        if self.tries_faster_mode { faster.or(shorter) } else { shorter.or(faster) }
     }
 }

@@ -7,15 +7,18 @@ use crate::wire::{Buffer, BufferSet};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(super) struct Broadcasts {
-    /// The buffers that are taken: received, and in no reply yet.
+    /// The buffers with a broadcast that no reply has acknowledged yet. Another broadcast under one of
+    /// these numbers is a duplicate.
     pub(super) unreported: BufferSet,
-    /// Free again, but repeated in each poll's reply until one has arrived.
+    /// Acknowledged in a reply that may have been lost. They are free again, but each reply to a poll
+    /// repeats them until one is known to have arrived.
     pub(super) reported: BufferSet,
     /// The last broadcasts that this device does not acknowledge, the latest first. A concentrator
     /// sends all modes of one before it starts the next, so a few will do for 201 buffers.
     pub(super) recent: [Option<Recent>; 4],
 }
 
+/// The same broadcast is a duplicate `until` then.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Recent {
     pub(super) buffer: Buffer,
@@ -24,8 +27,9 @@ pub(super) struct Recent {
 }
 
 impl Broadcasts {
-    /// Whether a broadcast is new.
-    pub(super) fn admit(
+    /// Notes a broadcast, and returns whether it is new. `acknowledges` is true if it comes from the
+    /// concentrator with which the device is enrolled.
+    pub(super) fn accept(
         &mut self,
         now: SampleTime,
         buffer: Buffer,
@@ -39,6 +43,7 @@ impl Broadcasts {
         }
         let fingerprint = fingerprint(buffer.get(), data);
         let until = now.after(BROADCAST_SPAN);
+        // Put it first, and move the others back as far as the last one in the same buffer.
         let mut moving = Some(Recent { buffer, fingerprint, until });
         for slot in &mut self.recent {
             core::mem::swap(slot, &mut moving);
@@ -50,12 +55,13 @@ impl Broadcasts {
     }
 
     /// Whether a broadcast that is sent to this device alone is new. Its own reply acknowledges it.
-    pub(super) fn admit_resent(&mut self, buffer: Buffer) -> bool {
+    pub(super) fn accept_resent(&mut self, buffer: Buffer) -> bool {
         let is_new = !self.unreported.contains(buffer);
         self.unreported.remove(buffer);
         is_new
     }
 
+    /// The buffers to acknowledge in the reply to a poll.
     pub(super) fn report(&mut self) -> BufferSet {
         self.reported.append(&mut self.unreported);
         self.reported
@@ -66,6 +72,7 @@ impl Broadcasts {
     }
 
     pub(super) fn forget_acknowledgements(&mut self) {
-        (self.unreported, self.reported) = Default::default();
+        self.unreported = BufferSet::EMPTY;
+        self.reported = BufferSet::EMPTY;
     }
 }

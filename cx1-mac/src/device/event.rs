@@ -1,4 +1,4 @@
-use super::Error;
+use crate::message::Error;
 use crate::wire::{ChannelId, Class, FunctionCode, LinkAddress, Timestamp};
 use crate::{SampleTime, Tag};
 

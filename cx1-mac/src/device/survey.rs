@@ -7,8 +7,9 @@ use crate::clock::seconds;
 use crate::wire::{ChannelId, Header, Repeats, TemporaryAddress};
 
 const DAY: u64 = seconds(24 * 3600);
-/// Levels are reckoned in 256ths of a hop.
+/// Mean hop levels are in 256ths of a hop.
 const HOP: u32 = 256;
+/// Another concentrator must be nearer by this much in each mode, so that devices do not move to and fro.
 const OWN_BONUS: u32 = HOP / 2;
 /// The level of a mode in which a concentrator was not heard.
 const OUT_OF_REACH: u32 = (Repeats::MAX as u32 + 1) * HOP;
@@ -16,27 +17,29 @@ const OUT_OF_REACH: u32 = (Repeats::MAX as u32 + 1) * HOP;
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(super) struct Survey {
     due: Option<SampleTime>,
-    /// The searches that the own concentrator sent. They count up, so gaps show the missed ones.
+    /// How many searches its own concentrator sent. Their temporary addresses count up, so a gap shows
+    /// how many were missed.
     sent: u32,
     next_temporary: Option<u16>,
     /// The own concentrator, then up to 16 others.
     tallies: Vec<Tally, 17>,
 }
 
+/// The searches of one concentrator that were heard.
 #[derive(Debug, Clone, PartialEq, Eq)]
 struct Tally {
     channel: ChannelId,
     heard: u32,
-    by_mode: [Mean; 16],
+    by_mode: [MeanLevel; 16],
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-struct Mean {
+struct MeanLevel {
     count: u16,
     levels: u16,
 }
 
-impl Mean {
+impl MeanLevel {
     fn add(&mut self, level: u8) {
         if self.count >= 4096 {
             *self = Self { count: self.count / 2, levels: self.levels / 2 };
@@ -68,7 +71,9 @@ impl Tally {
 
 impl Survey {
     pub(super) fn start(&mut self, now: SampleTime, own: ChannelId) {
-        (self.due, self.sent, self.next_temporary) = (Some(now.after(DAY)), 0, None);
+        self.due = Some(now.after(DAY));
+        self.sent = 0;
+        self.next_temporary = None;
         self.tallies.clear();
         let _ = self.tallies.push(Tally::new(own));
     }
@@ -98,11 +103,12 @@ impl Survey {
         }
     }
 
-    /// Ends the day, with the concentrator to move to if there is a better one.
+    /// Starts the next day, and returns the concentrator to move to if there is a better one.
     pub(super) fn choose(&mut self, now: SampleTime) -> Option<ChannelId> {
         let (own, others) = self.tallies.split_first()?;
-        let is_steady = |tally: &&Tally| u64::from(tally.heard) * 4 >= u64::from(self.sent) * 3;
-        let rivals = others.iter().filter(is_steady);
+        let is_heard_often =
+            |tally: &&Tally| u64::from(tally.heard) * 4 >= u64::from(self.sent) * 3;
+        let rivals = others.iter().filter(is_heard_often);
         let modes = rivals.clone().fold(own.modes(), |modes, rival| modes | rival.modes());
         let bonus = OWN_BONUS * modes.count_ones();
         let choice = rivals

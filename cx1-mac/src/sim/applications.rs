@@ -3,72 +3,45 @@
 use alloc::vec::Vec;
 
 use super::ledger::Stream;
+use super::stations::{Hub, device_of, serial_of};
 use super::world::{Action, World};
 use crate::clock::seconds;
-use crate::concentrator::{self, Concentrator, Entry};
-use crate::device::{self, Device};
 use crate::message::{Error, Outcome};
-use crate::wire::{ChannelId, Class, NetworkId, Reason, SerialNumber};
-use crate::{SampleTime, Tag};
+use crate::wire::{Class, Reason, SerialNumber};
+use crate::{Tag, concentrator, device};
 
-pub(super) const NETWORK: NetworkId = NetworkId::new(0x2A07);
-const FIRST_SERIAL: u64 = 0x51_0000_0000;
 /// Commands of this length are orders, which a meter answers.
 pub(super) const ORDER_LEN: usize = 8;
 
-pub(super) fn serial_of(device: usize) -> SerialNumber {
-    SerialNumber::new(FIRST_SERIAL + device as u64).unwrap_or_default()
-}
-
-pub(super) fn device_of(serial: SerialNumber) -> usize {
-    (serial.get() - FIRST_SERIAL) as usize
-}
-
-pub(super) fn channel_of(hub: usize) -> ChannelId {
-    ChannelId::new(0x0101 + hub as u16)
-}
-
-/// What an application and its power supply have besides the station.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Host {
-    /// The tags without a final event, which it keeps over a power cut.
-    pub(super) unfinished: Vec<Tag>,
-    /// The station's record while the power is off, and when that returns.
-    pub(super) off: Option<(Vec<u8>, SampleTime)>,
-    pub(super) is_full: bool,
-}
-
-pub(super) type Hub = Concentrator<Vec<Entry>, 64>;
-
 /// A station's event, copied so that the station can be called while it is handled.
-pub(super) enum Heard {
+pub(super) enum OwnedEvent {
     Command(Vec<u8>),
     Broadcast(Vec<u8>),
     Data(SerialNumber, Class, Vec<u8>),
     Finished(Tag, Outcome),
     Hub(concentrator::Event<'static>),
-    Nothing,
+    Ignored,
 }
 
-impl From<device::Event<'_>> for Heard {
+impl From<device::Event<'_>> for OwnedEvent {
     fn from(event: device::Event<'_>) -> Self {
         match event {
             device::Event::Received(data) => Self::Command(data.to_vec()),
             device::Event::Broadcast(data) => Self::Broadcast(data.to_vec()),
             device::Event::Finished(tag, outcome) => Self::Finished(tag, outcome),
-            _ => Self::Nothing,
+            _ => Self::Ignored,
         }
     }
 }
 
-impl From<concentrator::Event<'_>> for Heard {
+impl From<concentrator::Event<'_>> for OwnedEvent {
     fn from(event: concentrator::Event<'_>) -> Self {
         use concentrator::Event::*;
         match event {
             Received { serial, class, data } => Self::Data(serial, class, data.to_vec()),
             Finished(_, tag, outcome) => Self::Finished(tag, outcome),
             Found { serial, reason } => Self::Hub(Found { serial, reason }),
-            TableFull { .. } => Self::Nothing,
+            TableFull { .. } => Self::Ignored,
             Enrolled { serial, address } => Self::Hub(Enrolled { serial, address }),
             Dropped { serial, cause } => Self::Hub(Dropped { serial, cause }),
             BroadcastFinished { tag, acknowledged, unreached } => {
@@ -79,19 +52,8 @@ impl From<concentrator::Event<'_>> for Heard {
 }
 
 impl World {
-    pub(super) fn new_device(&self, device: usize) -> Device {
-        Device::new(device::Config::new(NETWORK, serial_of(device)).with_seed(self.scenario.seed))
-    }
-
-    pub(super) fn new_hub(&self, hub: usize) -> Hub {
-        let size = concentrator::NetworkSize::of(self.scenario.devices);
-        let config = concentrator::Config::new(NETWORK, channel_of(hub)).with_size(size);
-        let table = alloc::vec![Entry::VACANT; self.scenario.devices];
-        Hub::with_capacity(config.with_seed(self.scenario.seed), table, self.now, self.calendar())
-    }
-
     pub(super) fn send_up(&mut self, device: usize, class: Class, len: usize) {
-        if self.hosts[device].off.is_none() {
+        if self.hosts[device].has_power() {
             let send = |tag, data: &[u8]| self.devices[device].send(tag, class, data);
             self.hosts[device].unfinished.extend(self.ledger.send(
                 Stream::Up { device, class },
@@ -104,7 +66,7 @@ impl World {
     pub(super) fn send_down(&mut self, device: usize, len: usize) {
         let Some((hub, _)) = self.homes[device] else { return };
         let host = &mut self.hosts[self.devices.len() + hub];
-        if host.off.is_none() {
+        if host.has_power() {
             let send = |tag, data: &[u8]| command(&mut self.hubs[hub], tag, device, data);
             host.unfinished.extend(self.ledger.send(Stream::Down { device }, len, send));
         }
@@ -114,7 +76,7 @@ impl World {
         let host = &mut self.hosts[self.devices.len() + hub];
         let queue = if is_acknowledged { Hub::broadcast } else { Hub::broadcast_unacknowledged };
         let send = |tag, data: &[u8]| queue(&mut self.hubs[hub], tag, data);
-        if host.off.is_none()
+        if host.has_power()
             && let Some(tag) = self.ledger.send(Stream::Broadcast, len, send)
         {
             host.unfinished.push(tag);
@@ -122,7 +84,8 @@ impl World {
         }
     }
 
-    /// After a power cut. A broadcast is given up, since it might arrive twice.
+    /// Queues the unfinished messages again after a power cut. A broadcast is given up, since it might
+    /// arrive twice.
     pub(super) fn offer_again(&mut self, station: usize) {
         for tag in self.hosts[station].unfinished.clone() {
             let is_taken = match self.ledger.message(tag) {
@@ -136,29 +99,31 @@ impl World {
                 (Stream::Broadcast, _) => false,
             };
             if !is_taken {
-                self.handle(station, Heard::Finished(tag, Err(Error::Unconfirmed)));
+                self.handle(station, OwnedEvent::Finished(tag, Err(Error::Unconfirmed)));
             }
         }
     }
 
-    pub(super) fn handle(&mut self, station: usize, heard: Heard) {
-        match heard {
-            Heard::Command(data) => self.handle_command(station, &data),
-            Heard::Broadcast(data) => _ = self.ledger.receive(Stream::Broadcast, station, &data),
-            Heard::Data(serial, class, data) => {
+    pub(super) fn handle(&mut self, station: usize, event: OwnedEvent) {
+        match event {
+            OwnedEvent::Command(data) => self.handle_command(station, &data),
+            OwnedEvent::Broadcast(data) => {
+                _ = self.ledger.receive(Stream::Broadcast, station, &data)
+            }
+            OwnedEvent::Data(serial, class, data) => {
                 let device = device_of(serial);
                 if self.ledger.receive(Stream::Up { device, class }, device, &data).is_some() {
                     self.last_data = self.now;
                 }
-                self.tempt_fate(station, 40);
-                self.tempt_fate(device, 30);
+                self.maybe_cut_power(station, 40);
+                self.maybe_cut_power(device, 30);
             }
-            Heard::Finished(tag, outcome) => {
+            OwnedEvent::Finished(tag, outcome) => {
                 self.hosts[station].unfinished.retain(|&open| open != tag);
                 self.ledger.finish(tag, outcome);
             }
-            Heard::Hub(event) => self.handle_hub(station, event),
-            Heard::Nothing => {}
+            OwnedEvent::Hub(event) => self.handle_hub(station, event),
+            OwnedEvent::Ignored => {}
         }
     }
 
@@ -174,9 +139,9 @@ impl World {
             let busy = seconds(1 + u64::from(self.rng.below(120)));
             self.schedule(self.now.after(busy), device, Action::MakeRoom);
         }
-        self.tempt_fate(device, 10);
+        self.maybe_cut_power(device, 10);
         if let Some((hub, _)) = self.homes[device] {
-            self.tempt_fate(self.devices.len() + hub, 40);
+            self.maybe_cut_power(self.devices.len() + hub, 40);
         }
     }
 

@@ -16,7 +16,7 @@ pub(super) enum Stream {
     Broadcast,
 }
 
-/// The fate of the applications' messages.
+/// What became of the applications' messages.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
@@ -28,7 +28,7 @@ pub struct Counts {
     pub given_up: u64,
     /// Messages that have had no final event.
     pub unfinished: u64,
-    /// Acknowledged, but never received.
+    /// Acknowledged, but never received. This does not include those that were given up.
     pub lost: u64,
     /// Received once more.
     pub duplicated: u64,
@@ -46,7 +46,7 @@ struct Message {
     /// Sorted.
     received_by: Vec<usize>,
     outcome: Option<Outcome>,
-    /// Who must have it if it was delivered, and how many were said to.
+    /// The devices that must have it if it was delivered, and how many its sender was told have it.
     addressees: Vec<usize>,
     acknowledged: usize,
 }
@@ -60,7 +60,7 @@ pub(super) struct Ledger {
     faults: Counts,
 }
 
-/// The tag, then bytes that follow from it. At least four.
+/// A message's data: the four bytes of its tag, then bytes that are derived from it.
 pub(super) fn content(tag: Tag, len: usize) -> Vec<u8> {
     let mut rng = Rng::new(tag.get().into());
     let filler = core::iter::repeat_with(|| rng.next_u64() as u8);
@@ -140,7 +140,8 @@ impl Ledger {
     ) {
         self.finish(tag, Ok(()));
         let message = &mut self.messages[tag.get() as usize];
-        (message.addressees, message.acknowledged) = (addressees, acknowledged);
+        message.addressees = addressees;
+        message.acknowledged = acknowledged;
     }
 
     pub(super) fn unfinished(&self) -> usize {
@@ -149,7 +150,8 @@ impl Ledger {
 
     pub(super) fn counts(&self) -> Counts {
         let mut counts = self.faults;
-        (counts.sent, counts.unfinished) = (self.messages.len() as u64, self.unfinished as u64);
+        counts.sent = self.messages.len() as u64;
+        counts.unfinished = self.unfinished as u64;
         for Message { received_by, outcome, addressees, acknowledged, .. } in &self.messages {
             match outcome {
                 Some(Ok(())) => {

@@ -35,10 +35,10 @@ impl Curve {
         }
     }
 
-    /// `eb_n0` is a ratio, and `dice` any 32 random bits.
-    pub(super) fn arrives(&self, eb_n0: f32, dice: u32) -> bool {
+    /// `eb_n0` is a ratio, and `random` any 32 random bits.
+    pub(super) fn arrives(&self, eb_n0: f32, random: u32) -> bool {
         let step = (eb_n0.to_bits() >> STEP_BITS).checked_sub(FIRST_STEP);
-        step.is_some_and(|step| dice > self.losses[step.min(STEPS - 1) as usize])
+        step.is_some_and(|step| random > self.losses[step.min(STEPS - 1) as usize])
     }
 }
 
@@ -64,8 +64,9 @@ mod tests {
             Mode::all().flat_map(|mode| (20..160).step_by(7).map(move |at| (mode, at)))
         {
             let (curve, decibels) = (Curve::new(mode, 44), f64::from(tenths) / 10.0);
-            let lost = (0..100)
-                .filter(|dice| !curve.arrives(ratio(decibels as f32), dice * (u32::MAX / 100) + 1));
+            let lost = (0..100).filter(|random| {
+                !curve.arrives(ratio(decibels as f32), random * (u32::MAX / 100) + 1)
+            });
             let lost = lost.count() as f64 / 100.0;
             let (least, most) =
                 (frame_loss(mode, 44, decibels + 0.2), frame_loss(mode, 44, decibels - 0.2));

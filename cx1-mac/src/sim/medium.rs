@@ -45,10 +45,10 @@ pub(super) struct Medium {
     /// By station: it hears nothing that starts sooner, because it sends or has no power.
     deaf_until: Vec<SampleTime>,
     on_line: Vec<Signal>,
-    /// Ended, but still in the way of some that have not.
+    /// The start, end and levels of copies that have ended, but overlap one that is still on the line.
     ended: Vec<(SampleTime, SampleTime, Vec<f32>)>,
     /// The repeat of the copy that has just ended. Those who heard that one may still join.
-    forming: Option<Signal>,
+    next_repeat: Option<Signal>,
     curves: Curves,
     fades: Vec<f32>,
     rng: Rng,
@@ -68,7 +68,7 @@ impl Medium {
             deaf_until: vec![SampleTime::ZERO; topology.taps.len()],
             on_line: Vec::new(),
             ended: Vec::new(),
-            forming: None,
+            next_repeat: None,
             curves: Curves::default(),
             fades: (0..1024).map(fade).collect(),
             rng,
@@ -87,7 +87,7 @@ impl Medium {
     pub(super) fn transmit(&mut self, station: usize, burst: &Burst<'_>) -> bool {
         let tap = self.topology.taps[station];
         self.deaf_until[station] = burst.end();
-        if let Some(repeat) = self.forming.as_mut().filter(|repeat| repeat.burst() == *burst) {
+        if let Some(repeat) = self.next_repeat.as_mut().filter(|repeat| repeat.burst() == *burst) {
             repeat.sent[tap.site] += tap.power;
             return false;
         }
@@ -110,7 +110,7 @@ impl Medium {
         for (site, parent, gain) in spans {
             levels[site] += (levels[parent] - levels[site] * gain).max(0.0) * gain;
         }
-        // Tiny numbers are no signal, and slow to reckon with.
+        // Tiny numbers are no signal, and slow to compute with.
         signal.levels =
             levels.iter().map(|&level| if level < 1e-3 { 0.0 } else { level as f32 }).collect();
         self.on_line.push(signal);
@@ -129,12 +129,13 @@ impl Medium {
         self.ended.push((signal.timing.start(), signal.end(), core::mem::take(&mut signal.levels)));
         let earliest = self.on_line.iter().map(|other| other.timing.start()).min().unwrap_or(NEVER);
         self.ended.retain(|&(_, end, _)| end > earliest);
-        self.forming = signal.timing.next_copy().map(|timing| Signal { timing, ..signal.clone() });
+        self.next_repeat =
+            signal.timing.next_copy().map(|timing| Signal { timing, ..signal.clone() });
         Some(signal)
     }
 
     pub(super) fn repeat(&mut self) {
-        if let Some(repeat) = self.forming.take() {
+        if let Some(repeat) = self.next_repeat.take() {
             self.start(repeat);
         }
     }

@@ -25,7 +25,9 @@ mod ledger;
 mod loss;
 mod medium;
 mod report;
+mod run;
 mod scenario;
+mod stations;
 mod topology;
 mod world;
 
@@ -40,14 +42,15 @@ use crate::SampleTime;
 use crate::clock::{samples, seconds};
 use crate::line::Duration;
 use crate::wire::{Class, MAX_BROADCAST_LEN, MAX_DATA_LEN};
-use applications::{ORDER_LEN, device_of, serial_of};
+use applications::ORDER_LEN;
+use stations::{device_of, serial_of};
 use world::World;
 
 const STEP: u64 = seconds(30);
 const BLACKOUT: u64 = seconds(3 * 3600);
 const READING_LEN: usize = 64;
 /// A stage that waits for the network ends after this long, and the report shows what is missing.
-const PATIENCE: u64 = seconds(5 * 24 * 3600);
+const STAGE_TIMEOUT: u64 = seconds(5 * 24 * 3600);
 
 /// The parts of a simulation, in their order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,8 +95,10 @@ pub struct Simulation {
 impl Simulation {
     /// Builds the network and switches it on.
     pub fn new(scenario: Scenario) -> Self {
+        let mut world = World::new(scenario);
+        world.switch_on();
         Self {
-            world: World::new(scenario),
+            world,
             stage: Some(Stage::Enrolling),
             stage_start: SampleTime::ZERO,
             traffic_steps: 0,
@@ -144,7 +149,7 @@ impl Simulation {
     }
 
     /// What is done of a stage, and all that there is.
-    fn measure(&self, stage: Stage) -> (u64, u64) {
+    fn progress_of(&self, stage: Stage) -> (u64, u64) {
         let (world, devices) = (&self.world, self.world.devices.len());
         let enrolled = (0..devices).filter(|&device| world.hub_of(device).is_some()).count();
         let done = match stage {
@@ -160,7 +165,7 @@ impl Simulation {
         samples(self.world.scenario.traffic).div_ceil(STEP).max(8)
     }
 
-    fn leave(&mut self, stage: Stage, is_complete: bool) {
+    fn end_stage(&mut self, stage: Stage, is_complete: bool) {
         let world = &mut self.world;
         self.stage = match stage {
             Stage::Enrolling => {
@@ -198,7 +203,7 @@ impl Simulation {
         }
         if self.is_replacement_due
             && step >= total * 3 / 4
-            && world.hosts.iter().all(|host| host.off.is_none())
+            && world.hosts.iter().all(|host| host.has_power())
         {
             self.is_replacement_due = false;
             world.replace_first_hub();
@@ -235,11 +240,11 @@ impl Iterator for Simulation {
             self.traffic_steps += 1;
         }
         self.world.run_until(self.world.now.after(STEP));
-        let (done, total) = self.measure(stage);
+        let (done, total) = self.progress_of(stage);
         let is_over_time =
-            stage != Stage::Traffic && self.world.now >= self.stage_start.after(PATIENCE);
+            stage != Stage::Traffic && self.world.now >= self.stage_start.after(STAGE_TIMEOUT);
         if done >= total || is_over_time {
-            self.leave(stage, done >= total);
+            self.end_stage(stage, done >= total);
         }
         Some(Progress { stage, done, total, elapsed: self.world.now - SampleTime::ZERO })
     }

@@ -1,6 +1,7 @@
 use alloc::vec::Vec;
 
-use super::{Counts, Site};
+use super::ledger::Counts;
+use super::topology::Site;
 use crate::concentrator::Route;
 use crate::line::Duration;
 use crate::wire::{FunctionCode, SerialNumber};
@@ -15,7 +16,7 @@ pub struct Report {
     pub time_to_enrol: Option<Duration>,
     /// From when every device had 64 bytes to send until the last of them had arrived.
     pub time_to_read: Option<Duration>,
-    /// The fate of the messages.
+    /// What became of the messages.
     pub messages: Counts,
     /// How often a device enrolled, the first time or again.
     pub enrolments: u64,
@@ -39,7 +40,8 @@ impl Report {
         self.devices.iter().filter(|device| device.link.is_some()).count()
     }
 
-    /// Whether all devices are enrolled, and all messages finished without a fault.
+    /// Whether all devices are enrolled, and all messages finished without a fault. A message that was
+    /// [given up](Counts::given_up) is no fault, since its sender was told.
     pub fn is_good(&self) -> bool {
         let Counts { unfinished, lost, duplicated, reordered, misdelivered, .. } = self.messages;
         self.enrolled() == self.devices.len()

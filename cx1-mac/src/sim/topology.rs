@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::Scenario;
+use super::scenario::Scenario;
 use crate::line::sim::Rng;
 
 /// The Eb/N0 of mode 0 with no loss at all, in dB.

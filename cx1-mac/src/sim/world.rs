@@ -1,33 +1,35 @@
-//! The stations on the line, and the clock that jumps from one event to the next.
+//! The state of a simulation: the stations, the line, and what is to happen when.
 
 use alloc::collections::{BTreeMap, BinaryHeap};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::applications::{Heard, Host, Hub, channel_of};
 use super::ledger::Ledger;
 use super::medium::Medium;
+use super::report::Airtime;
+use super::scenario::Scenario;
+use super::stations::{Host, Hub, NETWORK, channel_of, serial_of};
 use super::topology::Topology;
-use super::{Airtime, Scenario};
 use crate::clock::seconds;
-use crate::concentrator::record_len;
-use crate::device::Device;
+use crate::concentrator::{self, Entry};
+use crate::device::{self, Device};
 use crate::line::sim::Rng;
-use crate::message::Error;
 use crate::wire::{Class, Timestamp};
-use crate::{Burst, Output, SampleTime, Station, Tag};
+use crate::{Burst, SampleTime, Tag};
 
-/// The second concentrator starts late, so that the first takes some of its devices.
-const NEIGHBOUR_DELAY: u64 = seconds(900);
 /// 2025-01-01.
 const START: Timestamp = Timestamp::from_secs(631_152_000);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Action {
+    /// The station's deadline may have come.
     Wake,
+    /// A device that was full has room again.
     MakeRoom,
-    CutPower { samples: u64 },
+    CutPower {
+        samples: u64,
+    },
     RestorePower,
 }
 
@@ -49,7 +51,7 @@ pub(super) struct World {
     pub(super) devices: Vec<Device>,
     pub(super) hubs: Vec<Hub>,
     pub(super) hosts: Vec<Host>,
-    /// By device: where the head-end has it enrolled, and since when.
+    /// By device: the concentrator under which the head-end has it enrolled, and since when.
     pub(super) homes: Vec<Option<(usize, SampleTime)>>,
     /// When each running acknowledged broadcast was queued.
     pub(super) broadcasts: BTreeMap<Tag, SampleTime>,
@@ -58,9 +60,10 @@ pub(super) struct World {
     pub(super) last_enrolment: SampleTime,
     pub(super) last_data: SampleTime,
     pub(super) is_cutting_power: bool,
-    agenda: BinaryHeap<Reverse<(SampleTime, usize, Action)>>,
+    /// The time, the station and the action, earliest first.
+    pub(super) agenda: BinaryHeap<Reverse<(SampleTime, usize, Action)>>,
     /// By station: its next wake-up in the agenda. It may come before the station's deadline.
-    wakes: Vec<Option<SampleTime>>,
+    pub(super) wakes: Vec<Option<SampleTime>>,
 }
 
 impl World {
@@ -88,11 +91,6 @@ impl World {
         };
         world.devices = (0..scenario.devices).map(|device| world.new_device(device)).collect();
         world.hubs = (0..scenario.concentrators()).map(|hub| world.new_hub(hub)).collect();
-        world.service(scenario.devices);
-        if scenario.has_neighbour {
-            world.cut_power(stations - 1, NEIGHBOUR_DELAY);
-            world.tally.power_cuts = 0;
-        }
         world
     }
 
@@ -103,7 +101,7 @@ impl World {
     /// The concentrator under which both the device and the head-end have it.
     pub(super) fn hub_of(&self, device: usize) -> Option<usize> {
         let ((hub, _), station) = (self.homes[device]?, &self.devices[device]);
-        let is_up = self.hosts[device].off.is_none() && station.is_enrolled();
+        let is_up = self.hosts[device].has_power() && station.is_enrolled();
         (is_up && station.channel() == Some(channel_of(hub))).then_some(hub)
     }
 
@@ -111,84 +109,9 @@ impl World {
         self.agenda.push(Reverse((at, station, action)));
     }
 
-    pub(super) fn run_until(&mut self, end: SampleTime) {
-        let mut hearers = Vec::new();
-        loop {
-            let next_action = self.agenda.peek().map_or(end, |Reverse((at, ..))| end.min(*at));
-            if let Some(at) = self.medium.next_end().filter(|&at| at <= next_action) {
-                self.now = at;
-                self.deliver(&mut hearers);
-            } else if next_action < end
-                && let Some(Reverse((at, station, action))) = self.agenda.pop()
-            {
-                self.now = at;
-                self.act(station, action);
-            } else {
-                self.now = end;
-                return;
-            }
-        }
-    }
-
-    fn deliver(&mut self, hearers: &mut Vec<usize>) {
-        let Some(signal) = self.medium.end_copy(hearers) else { return };
-        let (start, frame) = (signal.burst().start(), signal.burst().frame());
-        for &station in hearers.iter() {
-            loop {
-                let is_taken = match station.checked_sub(self.devices.len()) {
-                    None => self.devices[station].handle_frame(start, &frame),
-                    Some(hub) => self.hubs[hub].handle_frame(start, &frame),
-                };
-                self.service(station);
-                if is_taken {
-                    break;
-                }
-            }
-        }
-        self.medium.repeat();
-    }
-
-    fn service(&mut self, station: usize) {
-        loop {
-            let (medium, tally, now) = (&mut self.medium, &mut self.tally, self.now);
-            let transmit = |burst: &Burst<'_>| {
-                if medium.transmit(station, burst) {
-                    tally.count(burst);
-                }
-            };
-            let next = match station.checked_sub(self.devices.len()) {
-                None => next_event(&mut self.devices[station], now, transmit),
-                Some(hub) => next_event(&mut self.hubs[hub], now, transmit),
-            };
-            match next {
-                Ok(heard) => self.handle(station, heard),
-                Err(Some(deadline)) if self.wakes[station].is_none_or(|wake| deadline < wake) => {
-                    self.wakes[station] = Some(deadline.max(now));
-                    return self.schedule(deadline.max(now), station, Action::Wake);
-                }
-                Err(_) => return,
-            }
-        }
-    }
-
-    fn act(&mut self, station: usize, action: Action) {
-        match action {
-            Action::Wake if self.wakes[station].take_if(|wake| *wake == self.now).is_some() => {
-                match station.checked_sub(self.devices.len()) {
-                    None => self.devices[station].handle_timeout(self.now),
-                    Some(hub) => self.hubs[hub].handle_timeout(self.now),
-                }
-                self.service(station);
-            }
-            Action::Wake => {}
-            Action::MakeRoom => self.set_full(station, false),
-            Action::CutPower { samples } => self.cut_power(station, samples),
-            Action::RestorePower => self.restore_power(station),
-        }
-    }
-
-    /// With a chance of one in `odds`, the power fails within two seconds: during the exchange.
-    pub(super) fn tempt_fate(&mut self, station: usize, odds: u32) {
+    /// With a chance of one in `odds`, the power fails within two seconds, so that the cut falls
+    /// into the exchange that is under way.
+    pub(super) fn maybe_cut_power(&mut self, station: usize, odds: u32) {
         if self.is_cutting_power && self.rng.below(odds) == 0 {
             let at = self.now.after(self.rng.below(seconds(2) as u32).into());
             let samples = seconds(1 + u64::from(self.rng.below(60)));
@@ -196,97 +119,20 @@ impl World {
         }
     }
 
-    pub(super) fn cut_power(&mut self, station: usize, samples: u64) {
-        let until = self.now.after(samples);
-        self.schedule(until, station, Action::RestorePower);
-        if let Some((_, end)) = &mut self.hosts[station].off {
-            *end = until.max(*end);
-            return;
-        }
-        self.service(station);
-        let record = match station.checked_sub(self.devices.len()) {
-            None => self.devices[station].record(self.now, self.calendar()).to_vec(),
-            Some(hub) => {
-                let mut record = vec![0; record_len(self.devices.len())];
-                let len =
-                    self.hubs[hub].record(self.now, &mut record).expect("it has room for all");
-                record[..len].to_vec()
-            }
-        };
-        (self.hosts[station].off, self.wakes[station]) = (Some((record, until)), None);
-        self.medium.set_powered(station, None);
-        self.tally.power_cuts += 1;
+    pub(super) fn new_device(&self, device: usize) -> Device {
+        Device::new(device::Config::new(NETWORK, serial_of(device)).with_seed(self.scenario.seed))
     }
 
-    /// A new station, which has nothing but the record.
-    fn restore_power(&mut self, station: usize) {
-        let Some((record, _)) = self.hosts[station].off.take_if(|(_, end)| *end <= self.now) else {
-            return;
-        };
-        let (now, time) = (self.now, self.calendar());
-        let restored = match station.checked_sub(self.devices.len()) {
-            None => {
-                self.devices[station] = self.new_device(station);
-                self.set_full(station, self.hosts[station].is_full);
-                self.devices[station].restore(&record, now, time)
-            }
-            Some(hub) => {
-                self.hubs[hub] = self.new_hub(hub);
-                self.hubs[hub].restore(&record)
-            }
-        };
-        restored.expect("the record is the station's own");
-        self.offer_again(station);
-        self.forget_movers(station);
-        self.medium.set_powered(station, Some(now));
-        self.service(station);
-    }
-
-    /// The head-end could not tell a concentrator without power that a device had moved away.
-    fn forget_movers(&mut self, station: usize) {
-        let Some(hub) = station.checked_sub(self.devices.len()) else { return };
-        let serials: Vec<_> = self.hubs[hub].members().map(|member| member.serial).collect();
-        for serial in serials {
-            if self.homes[super::applications::device_of(serial)]
-                .is_some_and(|(home, _)| home != hub)
-            {
-                self.hubs[hub].remove(self.now, serial);
-            }
-        }
-    }
-
-    pub(super) fn replace_first_hub(&mut self) {
-        let station = self.devices.len();
-        self.service(station);
-        for tag in self.hosts[station].unfinished.clone() {
-            self.handle(station, Heard::Finished(tag, Err(Error::Unconfirmed)));
-        }
-        self.homes.iter_mut().for_each(|home| _ = home.take_if(|&mut (hub, _)| hub == 0));
-        self.hubs[0] = self.new_hub(0);
-        self.service(station);
-    }
-}
-
-/// Polls until there is an event, or else a deadline.
-fn next_event<S: Station>(
-    station: &mut S,
-    now: SampleTime,
-    mut transmit: impl FnMut(&Burst<'_>),
-) -> Result<Heard, Option<SampleTime>>
-where
-    for<'a> S::Event<'a>: Into<Heard>,
-{
-    loop {
-        match station.poll(now) {
-            Output::Transmit(burst) => transmit(&burst),
-            Output::Event(event) => return Ok(event.into()),
-            Output::Wait(deadline) => return Err(deadline),
-        }
+    pub(super) fn new_hub(&self, hub: usize) -> Hub {
+        let size = concentrator::NetworkSize::of(self.scenario.devices);
+        let config = concentrator::Config::new(NETWORK, channel_of(hub)).with_size(size);
+        let table = vec![Entry::VACANT; self.scenario.devices];
+        Hub::with_capacity(config.with_seed(self.scenario.seed), table, self.now, self.calendar())
     }
 }
 
 impl Tally {
-    fn count(&mut self, burst: &Burst<'_>) {
+    pub(super) fn count(&mut self, burst: &Burst<'_>) {
         let control = burst.frame().header.control;
         let (is_request, function) = (control.is_request(), control.function());
         let function = Class::new(function.get()).map_or(function, |_| Class::FIRST.code());

@@ -4,7 +4,7 @@ use cx1_phy::Mode;
 use cx1_phy::wire::PAUSE_SAMPLES;
 use meterwire_line::Duration;
 
-use super::frame::field_len_for;
+use super::lengths::field_len_for;
 use super::{MAX_DATA_LEN, Repeats};
 use crate::clock::duration;
 

@@ -2,17 +2,11 @@
 
 use cx1_phy::{LinkLayer, Mode};
 
+use super::join::concat;
+use super::lengths::{HEADER_LEN, MAX_DATA_LEN, field_len_for};
 use super::{
     ChannelId, Control, CrcForm, EncodeError, LinkAddress, NetworkId, ParseError, Reply, Request,
-    concat,
 };
-
-/// The bytes of a data field up to and including the header's CRC.
-pub const HEADER_LEN: usize = cx1_phy::wire::MIN_FIELD_LEN;
-/// The most data that a frame holds.
-pub const MAX_DATA_LEN: usize = 127;
-/// The longest data field: the header, 127 bytes and their CRC.
-pub const MAX_FIELD_LEN: usize = field_len_for(MAX_DATA_LEN);
 
 /// How often a frame is repeated in all, and which of its copies this is (3.3.2).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -157,11 +151,6 @@ fn header_crc(mode: Mode, [a, b, c, d, e, f, g, h]: [u8; 8], form: CrcForm) -> u
     form.checksum(CrcForm::START, &[mode.number(), 0, a, b, c, d, e, f, g, h])
 }
 
-/// The length of the data field that carries `data_len` bytes.
-pub(crate) const fn field_len_for(data_len: usize) -> usize {
-    if data_len == 0 { HEADER_LEN } else { HEADER_LEN + data_len + 2 }
-}
-
 /// The length of a whole data field, from its first [`HEADER_LEN`] bytes, if they are a good header.
 ///
 /// # Errors
@@ -225,7 +214,8 @@ impl<'a> Frame<'a> {
     ///
     /// # Errors
     ///
-    /// If there are more than 127 bytes of data, or `buffer` is too short. [`MAX_FIELD_LEN`] is enough.
+    /// If there are more than 127 bytes of data, or `buffer` is too short.
+    /// [`MAX_FIELD_LEN`](super::MAX_FIELD_LEN) is enough.
     pub fn encode(&self, form: CrcForm, buffer: &mut [u8]) -> Result<usize, EncodeError> {
         let header = match self.data.len() {
             len @ 0..=MAX_DATA_LEN => self.header.to_bytes(len as u8),
@@ -233,11 +223,8 @@ impl<'a> Frame<'a> {
         };
         let header_crc = header_crc(self.header.mode, header, form);
         let data_crc = form.checksum(header_crc, self.data).to_le_bytes();
-        concat(
-            &[&header, &header_crc.to_le_bytes(), self.data, &data_crc],
-            self.field_len(),
-            buffer,
-        )
+        let data_crc = if self.data.is_empty() { &[][..] } else { &data_crc };
+        concat(&[&header, &header_crc.to_le_bytes(), self.data, data_crc], buffer)
     }
 
     /// The length of its data field.

@@ -21,6 +21,8 @@ mod crc;
 mod error;
 mod frame;
 mod ids;
+mod join;
+mod lengths;
 mod number;
 mod reply;
 mod request;
@@ -32,25 +34,10 @@ pub(crate) use airtime::period;
 pub use control::{Control, FunctionCode};
 pub use crc::CrcForm;
 pub use error::{EncodeError, ParseError};
-pub use frame::{
-    Frame, HEADER_LEN, Header, MAX_DATA_LEN, MAX_FIELD_LEN, Message, Repeats, field_len,
-};
+pub use frame::{Frame, Header, Message, Repeats, field_len};
 pub use ids::{ChannelId, LinkAddress, NetworkId, SerialNumber, TemporaryAddress};
+pub use lengths::{HEADER_LEN, MAX_DATA_LEN, MAX_FIELD_LEN};
 pub use reply::{Identity, Phase, Reason, Reply};
 pub use request::{AssignStep, MAX_BROADCAST_LEN, Request};
 pub use sets::{Buffer, BufferSet, Class, ClassSet};
 pub use timestamp::Timestamp;
-
-/// Writes `parts` one after the other, as a frame's data.
-fn join(parts: &[&[u8]], buffer: &mut [u8]) -> Result<usize, EncodeError> {
-    match parts.iter().map(|part| part.len()).sum() {
-        len @ 0..=MAX_DATA_LEN => concat(parts, len, buffer),
-        len => Err(EncodeError::TooLong { len }),
-    }
-}
-
-fn concat(parts: &[&[u8]], len: usize, buffer: &mut [u8]) -> Result<usize, EncodeError> {
-    let room = buffer.get_mut(..len).ok_or(EncodeError::BufferTooSmall { needed: len })?;
-    room.iter_mut().zip(parts.iter().copied().flatten()).for_each(|(to, from)| *to = *from);
-    Ok(len)
-}

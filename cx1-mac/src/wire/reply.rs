@@ -1,8 +1,9 @@
 //! Messages from a device (B.3).
 
+use super::join::join;
 use super::{
     BufferSet, Class, ClassSet, Control, EncodeError, FunctionCode, NetworkId, ParseError,
-    SerialNumber, assumed, join,
+    SerialNumber, assumed,
 };
 
 /// The conductor on which a device hears the concentrator.

@@ -1,9 +1,10 @@
 //! Messages from a concentrator (B.2).
 
 use super::assumed::{self, RESEND, SEND};
+use super::join::join;
 use super::{
     Buffer, Class, Control, EncodeError, FunctionCode, LinkAddress, MAX_DATA_LEN, ParseError,
-    SerialNumber, TemporaryAddress, Timestamp, join,
+    SerialNumber, TemporaryAddress, Timestamp,
 };
 
 /// The most data in a broadcast: the buffer number takes one byte of the frame.
@@ -111,7 +112,7 @@ impl<'a> Request<'a> {
         let code = control.function();
         let length = ParseError::MessageLength { code, len: data.len() };
         let word = || data.try_into().map(u16::from_le_bytes).or(Err(length));
-        let bare = |request| if data.is_empty() { Ok(request) } else { Err(length) };
+        let without_data = |request| if data.is_empty() { Ok(request) } else { Err(length) };
         let time = || match assumed::time(data).ok_or(length)? {
             (seconds, millis @ 0..1000) => {
                 Ok(Timestamp::from_millis(u64::from(seconds) * 1000 + u64::from(millis)))
@@ -131,17 +132,17 @@ impl<'a> Request<'a> {
                 let step = if commits { AssignStep::Commit } else { AssignStep::Offer };
                 Ok(Self::Assign { step, serial, address })
             }
-            3 => bare(Self::ResetLink { factory_test: control.frame_count().is_some() }),
+            3 => without_data(Self::ResetLink { factory_test: control.frame_count().is_some() }),
             4 => time().map(Self::Time),
             5 => buffered().map(|(buffer, data)| Self::Broadcast { buffer, data }),
             7 => time().map(Self::Resume),
-            8 => bare(Self::Status),
+            8 => without_data(Self::Status),
             SEND => Ok(Self::Send(data)),
             RESEND => buffered().map(|(buffer, data)| Self::Resend { buffer, data }),
             11 => Ok(Self::Announce(data)),
             13 => Ok(Self::Query13(data)),
             14 => Ok(Self::Query14(data)),
-            15 => bare(Self::Poll),
+            15 => without_data(Self::Poll),
             31 => {
                 let (code, data) = assumed::numbered(data).ok_or(length)?;
                 Ok(Self::Extended { code, data })

@@ -66,7 +66,8 @@ impl Sent {
     pub(crate) fn answered(&self, reply: Reply<'_>, is_full: bool) -> Self {
         let mut sent =
             Self::new(reply.control(is_full), self.header.address, |data| reply.encode(data));
-        (sent.header.mode, sent.header.repeats) = (self.header.mode, self.header.repeats);
+        sent.header.mode = self.header.mode;
+        sent.header.repeats = self.header.repeats;
         Self { start: self.end().after(GAP), ..sent }
     }
 

@@ -12,3 +12,4 @@ mod released;
 mod samples;
 mod serde;
 mod sizes;
+mod traces;

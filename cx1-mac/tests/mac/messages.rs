@@ -43,7 +43,9 @@ fn figure_33_every_reason_and_phase() {
     for (high, reason) in (0..).zip(reasons) {
         for (low, phase) in (0..).zip([Phase::Unknown, Phase::L1, Phase::L2, Phase::L3]) {
             let mut identity = Identity::new(SERIAL, NetworkId::new(7));
-            (identity.level, identity.phase, identity.reason) = (5, phase, reason);
+            identity.level = 5;
+            identity.phase = phase;
+            identity.reason = reason;
             let flags = 64 * high + 16 * low + 5;
             check_reply(0x00, &[flags, 1, 2, 3, 4, 5, 7, 0], Reply::Found(identity));
         }
@@ -87,7 +89,9 @@ fn annex_b_2_every_request() {
 #[test]
 fn annex_b_3_every_reply() {
     let mut identity = Identity::new(SERIAL, NetworkId::new(0x4207));
-    (identity.level, identity.phase, identity.reason) = (8, Phase::L3, Reason::Moving);
+    identity.level = 8;
+    identity.phase = Phase::L3;
+    identity.reason = Reason::Moving;
     check_reply(0x00, &[0b0111_1000, 1, 2, 3, 4, 5, 0x07, 0x42], Reply::Found(identity));
     check_reply(0x08, b"ab", Reply::Status(b"ab"));
     check_reply(0x29, &[], Reply::Ack);

@@ -17,7 +17,8 @@ fn meter() -> Modem<Device> {
 
 fn frame(mode: Mode, start: u64) -> Sent {
     let mut sent = Sent::to_all(Request::Announce(b"abc")).repeated(2);
-    (sent.header.mode, sent.start) = (mode, SampleTime::new(start));
+    sent.header.mode = mode;
+    sent.start = SampleTime::new(start);
     sent
 }
 

@@ -34,8 +34,10 @@ fn clause_3_4_1_mode_and_repeats_follow_each_devices_link() {
         Net::enrolled(&[puppet(0, 3000), puppet(3, 1800), puppet(5, 1200), puppet(8, 600)]);
     net.run(hours(1));
     assert_eq!(net.routes(), [(15, 0), (9, 3), (2, 5), (0, 8)]);
-    (net.puppets[0].level, net.puppets[0].top_rate) = (6, 1200);
-    (net.puppets[3].level, net.puppets[3].top_rate) = (1, 3000);
+    net.puppets[0].level = 6;
+    net.puppets[0].top_rate = 1200;
+    net.puppets[3].level = 1;
+    net.puppets[3].top_rate = 3000;
     net.run(hours(3));
     assert_eq!(net.routes(), [(2, 6), (9, 3), (2, 5), (15, 1)]);
     net.hub.expect(&[]);

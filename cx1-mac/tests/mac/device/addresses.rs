@@ -6,7 +6,8 @@ use super::*;
 fn function_1_a_new_device_answers_one_temporary_address() {
     let mut meter = Meter::new(Device::new(config().with_phase(Phase::L2)));
     let mut identity = Identity::new(serial(1), NETWORK);
-    (identity.level, identity.phase) = (2, Phase::L2);
+    identity.level = 2;
+    identity.phase = Phase::L2;
     let mut drawn = [0; 20];
     for _ in 0..400 {
         let [(number, reply)] = &meter.search(CHANNEL, 20)[..] else { panic!("not one reply") };

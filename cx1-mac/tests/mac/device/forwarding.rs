@@ -61,8 +61,8 @@ fn a_frame_from_another_network_or_with_nine_repeats_changes_nothing() {
         for (control, len) in (0..=255).flat_map(|control| [0, 2, 6, 7].map(|len| (control, len))) {
             for (network, repeats) in [(0x08, 3), (0x07, 9)] {
                 let mut frame = Sent { data: vec![0; len], ..command(ADDRESS, repeats) };
-                (frame.header.control, frame.header.network) =
-                    (Control::from_bits(control), network);
+                frame.header.control = Control::from_bits(control);
+                frame.header.network = network;
                 meter.hear(&frame);
                 assert_eq!(meter.station, before);
             }
