@@ -8,7 +8,7 @@ use iec870_5::wire::EncodeError;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum CommandError {
-    /// One of this kind is still running. Repeat it after the final event.
+    /// A request of the same kind is still running. Try again after its final event.
     #[error("an exchange is still running")]
     Busy,
     /// The slave's queue or the master's table of stations has no room.

@@ -1,4 +1,4 @@
-//! IEC 60870-5-103, the protocol of protection relays: master and slave, without I/O, clock or heap.
+//! Be a protection relay, or poll such relays, by IEC 60870-5-103: without I/O, clock or heap.
 //!
 //! A relay that has one signal and one current, and takes one command:
 //!
@@ -25,8 +25,10 @@
 //!
 //! // From the master: a reset, then a poll for measurands.
 //! let mut received: &[u8] = &[0x10, 0x40, 1, 0x41, 0x16, 0x10, 0x7B, 1, 0x7C, 0x16];
-//! let (mut slave, mut now) = (Slave::new(Config::default()), Instant::ZERO);
-//! let (mut tx, mut sent) = ([0; 32], Vec::new());
+//! let mut slave = Slave::new(Config::default());
+//! let mut now = Instant::ZERO;
+//! let mut tx = [0; 32];
+//! let mut sent = Vec::new();
 //! loop {
 //!     match slave.poll(now, &mut tx).map_event(on_event) {
 //!         Output::Transmit { len, .. } => sent.extend_from_slice(&tx[..len]),
@@ -41,6 +43,7 @@
 //!         Output::Wait(None) => break,
 //!     }
 //! }
+//! // The acknowledgement of the reset, and the ASDU with the current.
 //! assert_eq!(sent[..5], [0x10, 0x20, 1, 0x21, 0x16]);
 //! assert_eq!(sent[11..19], [3, 1, 2, 1, 160, 144, 0x58, 0x35]);
 //! ```
@@ -53,6 +56,7 @@
 //! |---|---|---|
 //! | Be a relay | [`Slave`] | 1.3 KiB with the default queue |
 //! | Poll relays | [`Master`] | 1 KiB, and 224 octets a station |
+//! | Put an uploaded disturbance record together | [`record::Assembler`] | the caller's slices |
 //! | Run procedures of your own | [`link::Secondary`], [`link::Primary`] | 0.6 KiB each |
 //! | Listen to a line or read a trace | [`Decoder`] | 0.3 KiB |
 //! | Parse and encode | [`wire`] | none |
@@ -93,6 +97,7 @@ mod error;
 pub mod link;
 mod macros;
 pub mod master;
+pub mod record;
 pub mod slave;
 pub mod wire;
 

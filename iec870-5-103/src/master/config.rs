@@ -68,14 +68,14 @@ impl Config {
         Self { probe_interval, ..self }
     }
 
-    /// Sets each station's clock when it comes online and then so often, provided that the master's
+    /// Sets each station's clock when it comes online and then at this interval, provided that the master's
     /// own is set. With `None`, only on request. Default: 1 min.
     #[must_use]
     pub const fn with_sync_interval(self, sync_interval: Option<Duration>) -> Self {
         Self { sync_interval, ..self }
     }
 
-    /// Interrogates each station when it comes online and then so often. With `None`, only on request.
+    /// Interrogates each station when it comes online and then at this interval. With `None`, only on request.
     /// Default: 15 min.
     #[must_use]
     pub const fn with_interrogation_interval(

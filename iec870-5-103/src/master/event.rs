@@ -20,8 +20,8 @@ pub enum Event<'a> {
     Malformed(Address, ParseError, &'a [u8]),
     /// A part of a disturbance record. It is **provisional** until [`Part::Complete`].
     Upload(Address, Part<'a>),
-    /// The end of a procedure, after all its data. There is exactly one for each that was taken, and
-    /// for each that the master starts by itself.
+    /// The end of a procedure, after all its data. There is exactly one for each request that the
+    /// master has accepted, and for each procedure that it starts by itself.
     Finished(Address, Procedure, Result<(), Error>),
 }
 
@@ -44,7 +44,7 @@ pub enum Part<'a> {
     Complete,
 }
 
-/// What has ended.
+/// Which procedure has ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -108,4 +108,16 @@ impl core::fmt::Display for Reason {
             None => f.write_str("the request"),
         }
     }
+}
+
+/// What an ASDU from the station means for a procedure.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Progress {
+    /// It belongs to something else.
+    Unrelated,
+    /// It moves the procedure on, which restarts the procedure timeout.
+    Continued,
+    /// The same, and it is a [`Part`] of an upload.
+    Part,
+    Ended(Result<(), Error>),
 }

@@ -1,21 +1,24 @@
 //! The control system: it polls its stations and runs the standard's procedures with them.
 //!
+//! To send one command, with a simulated line and relay in place of a port:
+//!
 //! ```
 //! use core::ops::ControlFlow;
 //!
+//! use iec870_5_103::line::sim::{Faults, Line};
 //! use iec870_5_103::master::{Config, Event, Master, Procedure};
 //! use iec870_5_103::wire::{Address, FunctionType, InformationNumber, Point};
 //! use iec870_5_103::{Slave, link, slave};
-//! use iec870_5_103::line::sim::{Faults, Line};
 //!
 //! let relay = Address::new(1);
+//! let led_reset = Point::new(FunctionType::OVERCURRENT, InformationNumber::LED_RESET);
 //! let mut master = Master::new(Config::default());
-//! master.add_station(relay)?;
-//! master.command(relay, Point::new(FunctionType::OVERCURRENT, InformationNumber::LED_RESET), true)?;
+//! master.add_station(relay).expect("the table has room");
+//! master.command(relay, led_reset, true).expect("no other command is running");
 //!
-//! // On a real port, a driver of `iec870_5_103::line` takes the place of this line and its slave.
 //! let mut line = Line::new(1, Faults::default());
-//! let [ours, theirs] = [(); 2].map(|()| line.attach(link::Config::default().line()));
+//! let ours = line.attach(link::Config::default().line());
+//! let theirs = line.attach(link::Config::default().line());
 //! let mut slave = Slave::new(slave::Config::default());
 //! let result = loop {
 //!     let finished = line.service(ours, &mut master, |event| match event {
@@ -34,11 +37,28 @@
 //!     line.advance();
 //! };
 //! assert_eq!(result, Ok(()));
-//! # Ok::<(), iec870_5_103::CommandError>(())
 //! ```
+//!
+//! # States of a station
+//!
+//! ```text
+//!            reset acknowledged            no answer, even to the repeats
+//! untried ──────────────────────► online ─────────────────────────────────► offline
+//!    │                              ▲                                        │   ▲
+//!    │                              └────────── reset acknowledged ──────────┘   │
+//!    └─────────────────────────────── no answer ─────────────────────────────────┘
+//! ```
+//!
+//! When a reply times out, the link repeats the request. After the last repeat the station is reported
+//! [`Offline`](Event::Offline) and all its procedures fail. If the link is answered but a procedure
+//! makes no progress, only that procedure fails, with [`Error::Timeout`].
 
 mod config;
 mod event;
+mod filter;
+mod job;
+mod polling;
+mod read;
 mod requests;
 mod schedule;
 mod station;
@@ -51,18 +71,19 @@ use meterwire_line::{Instant, LineError, Machine, Output};
 
 pub use config::Config;
 pub use event::{Error, Event, Part, Procedure};
-pub use task::Read;
+pub use read::Read;
 
 use crate::link::Peer;
 use crate::wire::{Address, Asdu, MAX_ASDU_LEN, PrimaryFunction};
 use iec870_5::clock::Clock;
 use schedule::Schedule;
-use station::{Action, Notice, Presence, Station};
-use task::Lane;
+use station::{Action, Notice, Station};
+use task::Slot;
 
-/// What is on the line.
+/// The exchange that the link is running.
 #[derive(Debug, Clone, Copy)]
 enum Exchange {
+    /// With the index of the station.
     Station(usize, Action),
     Broadcast(Procedure),
 }
@@ -83,14 +104,14 @@ pub struct Master<const N: usize = 32> {
     schedule: Schedule,
     clock: Option<Clock>,
     exchange: Option<Exchange>,
-    /// A broadcast that has yet to end. It goes before every poll.
+    /// A broadcast that is waiting or running. It goes out before any other exchange.
     broadcast: Option<Procedure>,
     /// The ASDU of the one write, send or broadcast that has yet to go out.
     outbox: [u8; MAX_ASDU_LEN],
     outbox_len: usize,
 }
 
-/// Without the octets, which may be a password.
+/// Leaves out the octets, which may hold a password.
 impl<const N: usize> core::fmt::Debug for Master<N> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Master")
@@ -126,44 +147,48 @@ impl<const N: usize> Master<N> {
     }
 
     /// Applies the outcome of the exchange that has just ended.
-    fn conclude(&mut self, now: Instant) -> Option<Due> {
+    fn finish_exchange(&mut self, now: Instant) -> Option<Pending> {
         let outcome = self.link.take_outcome();
         let (index, action) = match self.exchange.take()? {
             Exchange::Station(index, action) => (index, action),
             Exchange::Broadcast(procedure) => {
                 self.broadcast = None;
-                return Some(Due::Ready(Event::Finished(Address::BROADCAST, procedure, Ok(()))));
+                return Some(Pending::Ready(Event::Finished(
+                    Address::BROADCAST,
+                    procedure,
+                    Ok(()),
+                )));
             }
         };
         let station = self.stations.get_mut(index)?;
         let notice = match outcome {
-            Ok(Some(answer)) => station.answered(now, &self.config, action, answer),
-            _ => station.unanswered(now, &self.config, action),
+            Ok(Some(answer)) => station.handle_answer(now, &self.config, action, answer),
+            _ => station.go_offline(now, &self.config, action),
         };
-        let address = station.peer.address();
+        let address = station.address();
         Some(match notice? {
             Notice::Online => {
                 // After an outage of the whole line, the others need not wait a round each.
-                self.schedule.may_probe = true;
-                Due::Ready(Event::Online(address))
+                self.schedule.allow_probe();
+                Pending::Ready(Event::Online(address))
             }
-            Notice::Offline => Due::Ready(Event::Offline(address)),
-            Notice::Data => Due::Asdu { address, is_part: false },
-            Notice::Part => Due::Asdu { address, is_part: true },
+            Notice::Offline => Pending::Ready(Event::Offline(address)),
+            Notice::Data => Pending::Asdu { address, is_part: false },
+            Notice::Part => Pending::Asdu { address, is_part: true },
         })
     }
 
-    fn take_finished(&mut self) -> Option<Due> {
+    fn take_finished(&mut self) -> Option<Pending> {
         self.stations.iter_mut().find_map(|station| {
             let (procedure, result) = station.take_finished()?;
-            Some(Due::Ready(Event::Finished(station.peer.address(), procedure, result)))
+            Some(Pending::Ready(Event::Finished(station.address(), procedure, result)))
         })
     }
 
-    fn event(&self, due: Due) -> Event<'_> {
-        let (address, is_part) = match due {
-            Due::Ready(event) => return event,
-            Due::Asdu { address, is_part } => (address, is_part),
+    fn event(&self, pending: Pending) -> Event<'_> {
+        let (address, is_part) = match pending {
+            Pending::Ready(event) => return event,
+            Pending::Asdu { address, is_part } => (address, is_part),
         };
         match Asdu::parse(self.link.last_asdu()) {
             Ok(asdu) if is_part => Event::Upload(address, upload::part(asdu.body)),
@@ -173,9 +198,10 @@ impl<const N: usize> Master<N> {
     }
 
     /// Starts the next exchange on a free line, if any is due.
-    fn start(&mut self, now: Instant) -> Option<Exchange> {
+    fn start_exchange(&mut self, now: Instant) -> Option<Exchange> {
         for station in &mut self.stations {
-            station.wind_up(now, &self.config, self.clock.is_some());
+            station.begin_periodic(now, &self.config, self.clock.is_some());
+            station.set_deadlines(now, &self.config);
         }
         let outbox = self.outbox.get(..self.outbox_len).unwrap_or_default();
         if let Some(procedure) = self.broadcast {
@@ -188,36 +214,38 @@ impl<const N: usize> Master<N> {
         let (function, job) = match action {
             Action::Reset(reset) => (reset.into(), None),
             Action::Poll(class) => (class.into(), None),
-            Action::Send(lane, _) => (PrimaryFunction::SEND_CONFIRM, Some(station.task(lane)?.job)),
+            Action::Send(slot, _) => (PrimaryFunction::SEND_CONFIRM, Some(station.task(slot)?.job)),
         };
-        let Station { peer, common_address, function: main_function, presence, .. } = station;
-        let started = self.link.request_with(&mut peer.0, function, |writer| {
-            job.iter().for_each(|job| job.write(writer, *common_address, *main_function, outbox));
+        let started = self.link.request_with(&mut station.peer.0, function, |writer| {
+            if let Some(job) = job {
+                job.write_request(writer, station.identity, outbox);
+            }
         });
-        if *presence == Presence::Offline {
+        if station.next_probe().is_some() {
             self.link.disable_repeats();
         }
         started.ok().map(|()| Exchange::Station(index, action))
     }
 
-    /// Puts the time of its first bit into each attempt at a time synchronisation.
-    fn stamp(&mut self, now: Instant) -> Option<()> {
+    /// If an attempt at a time synchronisation is about to go out, puts the present time into it.
+    fn update_time_sync(&mut self, now: Instant) -> Option<()> {
         let common_address = match self.exchange? {
             Exchange::Broadcast(Procedure::TimeSync) => Address::BROADCAST,
-            Exchange::Station(index, Action::Send(Lane::Time, _)) => {
-                self.stations.get(index)?.common_address
+            Exchange::Station(index, Action::Send(Slot::TimeSync, _)) => {
+                self.stations.get(index)?.identity.common_address
             }
             _ => return None,
         };
         let clock = self.clock?;
-        self.link
-            .replace_asdu(|writer| task::write_time(writer, common_address, clock.date_time(now)));
+        self.link.replace_asdu(|writer| {
+            job::write_time_sync(writer, common_address, clock.date_time(now))
+        });
         Some(())
     }
 }
 
-/// An event that is to be reported, without what it borrows.
-enum Due {
+/// An event to report. One that borrows the received ASDU is built only when `poll` returns.
+enum Pending {
     Ready(Event<'static>),
     Asdu { address: Address, is_part: bool },
 }
@@ -227,7 +255,8 @@ impl<const N: usize> Machine for Master<N> {
 
     fn handle_input(&mut self, now: Instant, bytes: &[u8]) -> usize {
         let taken = self.link.handle_input(now, bytes);
-        // What follows an answer means nothing, and an answer may give no event to wait for.
+        // Input after the answer is dropped. Refusing it would promise an output, and an answer such as
+        // "no data" causes none.
         if self.link.is_done() { bytes.len() } else { taken }
     }
 
@@ -241,27 +270,28 @@ impl<const N: usize> Machine for Master<N> {
 
     fn handle_timeout(&mut self, now: Instant) {
         self.link.handle_timeout(now);
-        // The pause before each exchange ends here, so a busy line cannot put this off.
+        // Procedures time out only between exchanges. The pause after each exchange ends in this call,
+        // so that happens even on a line that is always busy.
         if self.link.is_idle() {
-            self.stations.iter_mut().for_each(|station| station.expire(now));
+            self.stations.iter_mut().for_each(|station| station.fail_overdue_tasks(now));
         }
     }
 
     fn poll(&mut self, now: Instant, tx: &mut [u8]) -> Output<Event<'_>> {
-        let mut due = if self.link.is_done() { self.conclude(now) } else { None };
-        if due.is_none() && self.link.is_idle() {
-            due = self.take_finished();
+        let mut pending = if self.link.is_done() { self.finish_exchange(now) } else { None };
+        if pending.is_none() && self.link.is_idle() {
+            pending = self.take_finished();
         }
-        if let Some(due) = due {
-            return Output::Event(self.event(due));
+        if let Some(pending) = pending {
+            return Output::Event(self.event(pending));
         }
         if self.link.can_send_now() {
-            self.exchange = self.start(now);
+            self.exchange = self.start_exchange(now);
             if self.exchange.is_none() {
                 return Output::Wait(self.stations.iter().map(Station::next_deadline).min());
             }
         }
-        self.stamp(now);
+        self.update_time_sync(now);
         self.link.poll_line(now, tx)
     }
 }

@@ -1,18 +1,21 @@
 //! What a caller can ask of a master.
 
+use iec870_5::clock::Clock;
 use meterwire_line::Instant;
 
-use super::station::{Presence, Station};
-use super::task::{Job, Lane, Task};
+use super::Master;
+use super::event::{Error, Procedure};
+use super::job::Job;
+use super::read::{Read, Reading};
+use super::station::{OpenWrite, Station};
+use super::task::{Slot, Task};
 use super::upload::Upload;
-use super::{Error, Master, Procedure, Read};
 use crate::CommandError;
 use crate::wire::generic::{Item, Items, Sequence, WriteStep};
 use crate::wire::{
     Address, Asdu, Body, Cause, Command, DateTime, FaultNumber, FunctionType, Header, Point,
     ReturnId,
 };
-use iec870_5::clock::Clock;
 
 impl<const N: usize> Master<N> {
     /// Adds a station, which is reset in its turn.
@@ -31,9 +34,7 @@ impl<const N: usize> Master<N> {
 
     /// Whether the station has acknowledged its reset, and answered ever since.
     pub fn is_online(&self, address: Address) -> bool {
-        self.stations.iter().any(|station| {
-            station.peer.address() == address && station.presence == Presence::Online
-        })
+        self.stations.iter().any(|station| station.address() == address && station.is_online())
     }
 
     /// Sets the time that the master gives its stations, in the zone that they are to show. It runs on
@@ -95,7 +96,7 @@ impl<const N: usize> Master<N> {
     pub fn read(&mut self, address: Address, read: Read) -> Result<(), CommandError> {
         let station = self.station(address)?;
         let return_id = ReturnId::new(station.next_number());
-        station.begin(Job::Read { read, return_id, toggle: None, failure: None })
+        station.begin(Job::Read(Reading::new(read, return_id)))
     }
 
     /// Takes a step of a generic write, with as many items as fit one ASDU. The steps after a
@@ -115,24 +116,26 @@ impl<const N: usize> Master<N> {
         items: &[Item<'_>],
     ) -> Result<(), CommandError> {
         let station = self.station(address)?;
-        let (return_id, toggle) =
-            station.open_write.unwrap_or_else(|| (ReturnId::new(station.next_number()), false));
+        let OpenWrite { return_id, toggle } = station.open_write.unwrap_or_else(|| OpenWrite {
+            return_id: ReturnId::new(station.next_number()),
+            toggle: false,
+        });
         let is_part = step == WriteStep::Part;
         let header = Header::new(
             Cause::WRITE,
-            station.common_address,
+            station.identity.common_address,
             Point::new(FunctionType::GENERIC, step.information()),
         );
         let items = Items::new(return_id, Sequence::new(toggle, is_part), items.into());
         self.fill_outbox(&Asdu::new(header, Body::GenericData(items)))?;
         let station = self.station(address)?;
         station.begin(Job::Write(step, return_id))?;
-        station.open_write = is_part.then_some((return_id, !toggle));
+        station.open_write = is_part.then_some(OpenWrite { return_id, toggle: !toggle });
         Ok(())
     }
 
     /// Sends any ASDU, such as a private one: by send/confirm to a station, or by send/no reply to
-    /// [`Address::BROADCAST`]. It is finished when the link is. Answers come as data.
+    /// [`Address::BROADCAST`]. It finishes when the link has delivered it. Answers come as data.
     ///
     /// # Errors
     ///
@@ -185,13 +188,13 @@ impl<const N: usize> Master<N> {
     fn station(&mut self, address: Address) -> Result<&mut Station, CommandError> {
         self.stations
             .iter_mut()
-            .find(|station| station.peer.address() == address)
+            .find(|station| station.address() == address)
             .ok_or(CommandError::UnknownStation)
     }
 
     fn running_upload(&mut self, address: Address) -> Result<&mut Upload, CommandError> {
-        match self.station(address)?.task(Lane::Upload) {
-            Some(Task { job: Job::Upload(upload), result: None, .. }) => Ok(upload),
+        match self.station(address)?.task(Slot::Upload).filter(|task| task.result().is_none()) {
+            Some(Task { job: Job::Upload(upload), .. }) => Ok(upload),
             _ => Err(CommandError::NothingToAbort),
         }
     }
@@ -205,7 +208,7 @@ impl<const N: usize> Master<N> {
     }
 
     fn fill_outbox(&mut self, asdu: &Asdu<'_>) -> Result<(), CommandError> {
-        let is_held = self.stations.iter().flat_map(Station::tasks).any(Task::holds_outbox);
+        let is_held = self.stations.iter().flat_map(Station::tasks).any(Task::needs_outbox);
         if is_held || self.broadcast == Some(Procedure::Send) {
             return Err(CommandError::Busy);
         }

@@ -1,38 +1,39 @@
-//! What the master knows of one station, and what it wants of it next.
+//! What the master knows of one station, and what it asks of it next.
+//! The parent module has the diagram of its states.
 
 use meterwire_line::Instant;
+use meterwire_line::internal::trace;
 
-use super::task::{Job, Lane, Task};
-use super::upload::Progress;
-use super::{Config, Error, Procedure};
-use crate::CommandError;
+use super::config::Config;
+use super::event::{Error, Procedure, Progress};
+use super::filter::Filter;
+use super::job::{Identity, Job};
+use super::polling::Polling;
+use super::task::{Slot, Task};
+use crate::error::CommandError;
 use crate::link::{Answer, Class, Peer, Reset};
 use crate::wire::disturbance::OrderType;
 use crate::wire::{
     Address, Asdu, Body, Cause, FunctionType, ReturnId, ScanNumber, SecondaryFunction,
 };
 
-/// Class 1 polls after a reset, unless one finds no data. Some devices send nothing else until then.
-const START_UP_POLLS: u8 = 3;
-/// The longest time-tagged ASDU: type 4.
-const EVENT_LEN: usize = 18;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Presence {
+#[derive(Debug, Clone, Copy)]
+enum State {
     Untried,
-    Online,
-    Offline,
+    Online(Polling),
+    Offline { next_probe: Instant },
 }
 
+/// One exchange with a station.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Action {
     Reset(Reset),
     Poll(Class),
-    /// With the order that it carries, if it is an upload's.
-    Send(Lane, Option<OrderType>),
+    /// The request of the procedure in this slot. For an upload, also the order that it carries.
+    Send(Slot, Option<OrderType>),
 }
 
-/// What the caller must hear of an exchange.
+/// The event that an exchange causes.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Notice {
     Online,
@@ -41,52 +42,53 @@ pub(super) enum Notice {
     Part,
 }
 
+/// A generic write that has more parts to come.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct OpenWrite {
+    pub(super) return_id: ReturnId,
+    /// The toggle bit of the next part.
+    pub(super) toggle: bool,
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Station {
     pub(super) peer: Peer,
-    pub(super) presence: Presence,
-    /// These two are learnt from its identification.
-    pub(super) common_address: Address,
-    pub(super) function: FunctionType,
-    reset: Reset,
-    start_up_polls: u8,
-    has_class_1: bool,
-    is_full: bool,
-    /// The next class 2 poll, or the next attempt to reach it.
-    pub(super) next_poll: Instant,
-    next_sync: Instant,
-    next_scan: Instant,
-    tasks: [Option<Task>; 4],
+    pub(super) identity: Identity,
+    state: State,
+    /// The kind of reset to send when it is not online.
+    next_reset: Reset,
+    tasks: [Option<Task>; Slot::COUNT],
+    /// The last scan number or return identifier that was used.
     last_number: u8,
-    /// The return identifier and the toggle of a write that has more parts to come.
-    pub(super) open_write: Option<(ReturnId, bool)>,
-    abandoned_scan: Option<ScanNumber>,
-    last_event: [u8; EVENT_LEN],
-    /// The station cannot know that `last_event` arrived, and may send it again.
-    expects_repeat: bool,
+    pub(super) open_write: Option<OpenWrite>,
+    filter: Filter,
 }
 
 impl Station {
-    pub(super) const fn new(address: Address, reset: Reset) -> Self {
+    pub(super) const fn new(address: Address, first_reset: Reset) -> Self {
         Self {
             peer: Peer::new(address),
-            presence: Presence::Untried,
-            common_address: address,
-            function: FunctionType::GLOBAL,
-            reset,
-            start_up_polls: 0,
-            has_class_1: false,
-            is_full: false,
-            next_poll: Instant::ZERO,
-            next_sync: Instant::ZERO,
-            next_scan: Instant::ZERO,
-            tasks: [None; 4],
+            identity: Identity { common_address: address, function: FunctionType::GLOBAL },
+            state: State::Untried,
+            next_reset: first_reset,
+            tasks: [None; Slot::COUNT],
             last_number: 0,
             open_write: None,
-            abandoned_scan: None,
-            last_event: [0; EVENT_LEN],
-            expects_repeat: false,
+            filter: Filter::new(),
         }
+    }
+
+    pub(super) const fn address(&self) -> Address {
+        self.peer.address()
+    }
+
+    pub(super) const fn is_online(&self) -> bool {
+        matches!(self.state, State::Online(_))
+    }
+
+    /// When to try to reach it. `None` unless it is offline.
+    pub(super) const fn next_probe(&self) -> Option<Instant> {
+        if let State::Offline { next_probe } = self.state { Some(next_probe) } else { None }
     }
 
     /// A scan number or a return identifier. Never 0, which unsolicited ASDUs carry.
@@ -95,8 +97,8 @@ impl Station {
         self.last_number
     }
 
-    pub(super) fn task(&mut self, lane: Lane) -> Option<&mut Task> {
-        self.tasks.get_mut(lane as usize)?.as_mut()
+    pub(super) fn task(&mut self, slot: Slot) -> Option<&mut Task> {
+        self.tasks.get_mut(slot as usize)?.as_mut()
     }
 
     pub(super) fn tasks(&self) -> impl Iterator<Item = &Task> {
@@ -104,199 +106,211 @@ impl Station {
     }
 
     pub(super) fn begin(&mut self, job: Job) -> Result<(), CommandError> {
-        match self.tasks.get_mut(job.lane() as usize) {
-            _ if self.presence == Presence::Offline => Err(CommandError::Offline),
-            Some(slot @ None) => {
-                *slot = Some(Task::new(job));
-                Ok(())
-            }
-            _ => Err(CommandError::Busy),
+        if matches!(self.state, State::Offline { .. }) {
+            return Err(CommandError::Offline);
         }
+        let Some(slot @ None) = self.tasks.get_mut(Slot::of(&job) as usize) else {
+            return Err(CommandError::Busy);
+        };
+        *slot = Some(Task::new(job));
+        trace!("master: station {} begins {:?}", self.address(), job.procedure());
+        Ok(())
     }
 
     pub(super) fn interrogate(&mut self) -> Result<(), CommandError> {
         let number = ScanNumber::new(self.next_number());
-        self.abandoned_scan.take_if(|abandoned| *abandoned == number);
+        self.filter.failed_scan.take_if(|failed| *failed == number);
         self.begin(Job::Interrogation(number))
     }
 
+    /// Removes a procedure that has ended, and gives its result.
     pub(super) fn take_finished(&mut self) -> Option<(Procedure, Result<(), Error>)> {
         let task =
-            self.tasks.iter_mut().find_map(|slot| slot.take_if(|task| task.result.is_some()))?;
-        match (task.job, task.result?) {
-            (Job::Interrogation(number), Err(_)) => self.abandoned_scan = Some(number),
+            self.tasks.iter_mut().find_map(|slot| slot.take_if(|task| task.result().is_some()))?;
+        let result = task.result()?;
+        match (task.job, result) {
+            (Job::Interrogation(number), Err(_)) => self.filter.failed_scan = Some(number),
             (Job::Write(..), Err(_)) => self.open_write = None,
             _ => {}
         }
-        Some((task.job.procedure(), task.result?))
+        Some((task.job.procedure(), result))
     }
 
-    /// Starts what is due by the clock, and the deadline of whatever has none.
-    pub(super) fn wind_up(&mut self, now: Instant, config: &Config, has_clock: bool) {
-        if self.presence == Presence::Online {
-            if let Some(interval) = config.sync_interval
-                && has_clock
-                && self.next_sync <= now
-            {
-                self.next_sync = now + interval.max(config.poll_interval);
-                _ = self.begin(Job::TimeSync);
-            }
-            if let Some(interval) = config.interrogation_interval
-                && self.next_scan <= now
-                && self.task(Lane::Interrogation).is_none()
-            {
-                self.next_scan = now + interval.max(config.poll_interval);
-                _ = self.interrogate();
-            }
+    /// Begins the time synchronisation and the interrogation, if their intervals have passed.
+    pub(super) fn begin_periodic(&mut self, now: Instant, config: &Config, has_clock: bool) {
+        let State::Online(mut polling) = self.state else { return };
+        if let Some(interval) = config.sync_interval
+            && has_clock
+            && polling.next_time_sync <= now
+        {
+            polling.next_time_sync = now + interval.max(config.poll_interval);
+            _ = self.begin(Job::TimeSync);
         }
+        if let Some(interval) = config.interrogation_interval
+            && polling.next_interrogation <= now
+            && self.task(Slot::Interrogation).is_none()
+        {
+            polling.next_interrogation = now + interval.max(config.poll_interval);
+            _ = self.interrogate();
+        }
+        self.state = State::Online(polling);
+    }
+
+    /// Starts the timeout of each procedure that is new or has made progress.
+    pub(super) fn set_deadlines(&mut self, now: Instant, config: &Config) {
         for task in self.tasks.iter_mut().flatten() {
             task.deadline.get_or_insert(now + config.procedure_timeout);
         }
     }
 
-    pub(super) fn expire(&mut self, now: Instant) {
+    pub(super) fn fail_overdue_tasks(&mut self, now: Instant) {
         for task in self.tasks.iter_mut().flatten() {
             if task.deadline.is_some_and(|deadline| deadline <= now) {
-                task.give_up(Error::Timeout, false);
+                trace!("master: station {}: a procedure timed out", self.peer.address());
+                task.fail(Error::Timeout, false);
             }
         }
     }
 
     pub(super) fn next_deadline(&self) -> Instant {
-        self.tasks().filter_map(|task| task.deadline).fold(self.next_poll, Instant::min)
+        let next_exchange = match self.state {
+            State::Untried => Instant::ZERO,
+            State::Online(polling) => polling.next_class_2,
+            State::Offline { next_probe } => next_probe,
+        };
+        self.tasks().filter_map(|task| task.deadline).fold(next_exchange, Instant::min)
     }
 
-    pub(super) const fn probe(&self) -> Action {
-        Action::Reset(self.reset)
+    pub(super) const fn reset_action(&self) -> Action {
+        Action::Reset(self.next_reset)
     }
 
-    /// What to do in this station's turn. Once it has had its share, only a due class 2 poll is left.
-    pub(super) fn next_action(&self, now: Instant, has_had_share: bool) -> Option<Action> {
-        let to_send = self.tasks().find(|task| task.has_to_send()).filter(|_| !self.is_full);
-        match (self.presence, to_send) {
-            (Presence::Offline, _) => None,
-            (Presence::Untried, _) => Some(self.probe()),
-            _ if self.start_up_polls > 0 => Some(Action::Poll(Class::One)),
-            (_, Some(task)) if !has_had_share => Some(Action::Send(task.job.lane(), task.step())),
-            _ if self.has_class_1 && !has_had_share => Some(Action::Poll(Class::One)),
-            _ => (self.next_poll <= now).then_some(Action::Poll(Class::Two)),
+    /// What to do in this station's turn. Once the turn is used up, only a class 2 poll is left.
+    pub(super) fn next_action(&self, now: Instant, is_turn_used_up: bool) -> Option<Action> {
+        let polling = match &self.state {
+            State::Offline { .. } => return None,
+            State::Untried => return Some(self.reset_action()),
+            State::Online(polling) => polling,
+        };
+        let to_send = self.tasks().find(|task| task.has_to_send()).filter(|_| !polling.is_full);
+        match to_send {
+            _ if polling.is_starting() => Some(Action::Poll(Class::One)),
+            Some(task) if !is_turn_used_up => {
+                Some(Action::Send(Slot::of(&task.job), task.next_order()))
+            }
+            _ if polling.has_class_1 && !is_turn_used_up => Some(Action::Poll(Class::One)),
+            _ => (polling.next_class_2 <= now).then_some(Action::Poll(Class::Two)),
         }
     }
 
-    pub(super) fn unanswered(
+    /// `action` got no answer: the station is offline, and its procedures fail.
+    pub(super) fn go_offline(
         &mut self,
         now: Instant,
         config: &Config,
         action: Action,
     ) -> Option<Notice> {
-        for (task, lane) in self.tasks.iter_mut().zip(Lane::ALL) {
-            let is_on_the_line = matches!(action, Action::Send(sent, _) if sent == lane);
-            task.iter_mut().for_each(|task| task.give_up(Error::LinkLost, is_on_the_line));
+        for task in self.tasks.iter_mut().flatten() {
+            let was_sent = matches!(action, Action::Send(slot, _) if slot == Slot::of(&task.job));
+            task.fail(Error::LinkLost, was_sent);
         }
-        self.next_poll = now + config.probe_interval;
-        (core::mem::replace(&mut self.presence, Presence::Offline) != Presence::Offline)
-            .then_some(Notice::Offline)
+        let was_offline = matches!(self.state, State::Offline { .. });
+        self.state = State::Offline { next_probe: now + config.probe_interval };
+        trace!("master: station {} is offline", self.address());
+        (!was_offline).then_some(Notice::Offline)
     }
 
-    pub(super) fn answered(
+    pub(super) fn handle_answer(
         &mut self,
         now: Instant,
         config: &Config,
         action: Action,
         answer: Answer<'_>,
     ) -> Option<Notice> {
-        (self.has_class_1, self.is_full) = (answer.access_demand, answer.full);
+        let State::Online(polling) = &mut self.state else {
+            return self.handle_reset_answer(now, config, &answer);
+        };
+        polling.note_flags(&answer);
         match action {
-            Action::Reset(reset) => {
-                return self.reset_answered(now, config, reset, answer.function);
+            // Only a station that is not online is reset.
+            Action::Reset(_) => {}
+            Action::Poll(class) => polling.note_poll(now, config, class, answer.asdu),
+            Action::Send(..) if answer.function == SecondaryFunction::BUSY => {
+                polling.is_full = true;
             }
-            Action::Poll(Class::One) if answer.asdu.is_empty() => self.start_up_polls = 0,
-            Action::Poll(Class::One) => self.start_up_polls = self.start_up_polls.saturating_sub(1),
-            Action::Poll(Class::Two) => self.next_poll = now + config.poll_interval,
-            Action::Send(..) if answer.function == SecondaryFunction::BUSY => self.is_full = true,
-            Action::Send(lane, step) => {
-                // A single character cannot announce the answer, so ask for it once in any case.
-                self.has_class_1 = true;
-                let task = self.task(lane)?;
+            Action::Send(slot, order) => {
+                // A single character has no ACD bit, so poll once for the answer in any case.
+                polling.has_class_1 = true;
+                let task = self.task(slot)?;
                 match answer.function {
-                    SecondaryFunction::ACK | SecondaryFunction::DATA => task.delivered(step),
-                    _ => task.give_up(Error::Unsupported, true),
+                    SecondaryFunction::ACK | SecondaryFunction::DATA => task.delivered(order),
+                    _ => task.fail(Error::Unsupported, true),
                 }
             }
         }
-        if answer.asdu.is_empty() { None } else { self.receive(answer.asdu) }
+        if answer.asdu.is_empty() { None } else { self.handle_asdu(answer.asdu) }
     }
 
-    fn reset_answered(
+    fn handle_reset_answer(
         &mut self,
         now: Instant,
         config: &Config,
-        reset: Reset,
-        function: SecondaryFunction,
+        answer: &Answer<'_>,
     ) -> Option<Notice> {
-        match (function, reset) {
-            (SecondaryFunction::ACK, _) => {
-                (self.presence, self.reset, self.start_up_polls) =
-                    (Presence::Online, config.later_reset, START_UP_POLLS);
-                (self.next_poll, self.next_sync, self.next_scan) = (now, now, now);
-                self.expects_repeat = reset == Reset::FrameCount;
+        match (answer.function, self.next_reset) {
+            (SecondaryFunction::ACK, reset) => {
+                trace!("master: station {} is online", self.address());
+                self.state = State::Online(Polling::new(now, answer));
+                self.next_reset = config.later_reset;
+                self.filter.expects_repeat = reset == Reset::FrameCount;
                 self.open_write = None;
                 Some(Notice::Online)
             }
             (SecondaryFunction::NOT_IMPLEMENTED, Reset::FrameCount) => {
-                self.reset = Reset::Unit;
+                trace!("master: station {} has no reset of the FCB", self.address());
+                self.next_reset = Reset::Unit;
                 None
             }
-            _ => self.unanswered(now, config, Action::Reset(reset)),
+            _ => self.go_offline(now, config, self.reset_action()),
         }
     }
 
-    fn receive(&mut self, bytes: &[u8]) -> Option<Notice> {
+    fn handle_asdu(&mut self, bytes: &[u8]) -> Option<Notice> {
+        // One that cannot be parsed is reported too, as malformed.
         let Ok(asdu) = Asdu::parse(bytes) else { return Some(Notice::Data) };
-        if self.is_stale(&asdu) || self.is_repeat(&asdu, bytes) {
+        if self.filter.answers_failed_scan(&asdu) {
+            trace!("master: station {}: dropped an answer to a failed scan", self.address());
+            return None;
+        }
+        if self.filter.note_event(&asdu, bytes) {
+            trace!("master: station {}: dropped a repeated event", self.address());
             return None;
         }
         if let Body::Identification(_) = asdu.body {
-            (self.common_address, self.function) =
-                (asdu.header.common_address, asdu.header.point.function);
-            let has_restarted = matches!(asdu.header.cause, Cause::RESTART | Cause::POWER_ON);
-            self.expects_repeat &= !has_restarted;
-            // Some devices restart without waiting for a reset, and so are never missed.
-            if has_restarted && self.start_up_polls == 0 {
-                (self.next_sync, self.next_scan) = (Instant::ZERO, Instant::ZERO);
-            }
+            self.handle_identification(&asdu);
         }
+        let mut notice = Some(Notice::Data);
         for task in self.tasks.iter_mut().flatten() {
-            match task.follow(&asdu) {
-                Progress::Unrelated => {}
-                Progress::Part => return Some(Notice::Part),
-                Progress::Step | Progress::Ended(_) => return None,
+            match (task.follow(&asdu), task.job) {
+                (Progress::Unrelated, _) => {}
+                (Progress::Part, _) => notice = Some(Notice::Part),
+                // The caller sees the ASDUs of an upload only as its parts.
+                (_, Job::Upload(_)) => notice = None,
+                _ => {}
             }
         }
-        Some(Notice::Data)
+        notice
     }
 
-    fn is_stale(&self, asdu: &Asdu<'_>) -> bool {
-        let number = match (asdu.header.cause, asdu.body) {
-            (Cause::INTERROGATION, Body::Message(message)) => ScanNumber::new(message.supplement),
-            (Cause::INTERROGATION, Body::FaultMessage(message)) => {
-                ScanNumber::new(message.supplement)
+    fn handle_identification(&mut self, asdu: &Asdu<'_>) {
+        let header = asdu.header;
+        self.identity =
+            Identity { common_address: header.common_address, function: header.point.function };
+        if matches!(header.cause, Cause::RESTART | Cause::POWER_ON) {
+            self.filter.expects_repeat = false;
+            if let State::Online(polling) = &mut self.state {
+                polling.note_restart();
             }
-            (_, Body::EndOfInterrogation(number)) => number,
-            _ => return false,
-        };
-        self.abandoned_scan == Some(number)
-    }
-
-    /// Whether this is the first event after an outage, and the same to the millisecond as the last
-    /// one before it.
-    fn is_repeat(&mut self, asdu: &Asdu<'_>, bytes: &[u8]) -> bool {
-        if !matches!(asdu.body, Body::Message(_) | Body::FaultMessage(_) | Body::FaultMeasurand(_))
-        {
-            return false;
         }
-        let event = core::array::from_fn(|index| bytes.get(index).copied().unwrap_or_default());
-        let previous = core::mem::replace(&mut self.last_event, event);
-        core::mem::take(&mut self.expects_repeat) && previous == event
     }
 }

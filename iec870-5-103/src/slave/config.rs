@@ -82,6 +82,14 @@ impl Config {
         Header::new(cause, self.common_address(), point)
     }
 
+    pub(super) const fn generic_header(&self, cause: Cause, service: InformationNumber) -> Header {
+        self.header(cause, Point::new(FunctionType::GENERIC, service))
+    }
+
+    pub(super) const fn recorder_header(&self) -> Header {
+        self.header(Cause::DISTURBANCE, self.point(InformationNumber::GLOBAL))
+    }
+
     pub(super) const fn common_address(&self) -> Address {
         match self.common_address {
             Some(address) => address,

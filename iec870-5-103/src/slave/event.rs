@@ -1,20 +1,23 @@
 //! What a slave tells and asks its caller.
 
+use iec870_5::field::Writer;
+use iec870_5::link::{Reply, Reset};
 use meterwire_line::Instant;
 
-use super::{Config, Read, Upload, Write};
+use super::config::Config;
+use super::read::Read;
+use super::upload::Upload;
+use super::write::Write;
 use crate::wire::{
     Asdu, Body, Cause, DateTime, DoublePoint, EncodeError, FaultMessage, FaultNumber, Header,
     InformationNumber, List, Measurand, Message, ParseError, Point, RawBody, RelativeTime,
     ScanNumber, TimeOfDay, TypeId,
 };
-use iec870_5::field::Writer;
-use iec870_5::link::{Reply, Reset};
 
 /// What a [`Slave`](super::Slave) reports.
 ///
-/// Some events ask for something, and carry the means to give it. Do that before the next `poll`,
-/// and quickly: the master waits 50 ms. A device ignores what it does not have.
+/// Some events ask for something, and have methods for the answer. Answer before the next `poll`, and
+/// quickly: the master waits 50 ms. Ignore the events of features that the device does not have.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -159,6 +162,7 @@ impl Measurands<'_> {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Scan {
     pub(super) number: ScanNumber,
+    /// How many signals have been sent.
     pub(super) sent: usize,
 }
 

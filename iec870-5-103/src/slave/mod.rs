@@ -4,34 +4,50 @@
 //! directory and the records stay the caller's: an [`Event`] asks for them when they are due. The
 //! generic services and the disturbance upload take no flash unless they are switched on. The
 //! [front page](crate) has an example.
+//!
+//! ```text
+//!         reset              request             event              answer, or the next call
+//! silent ───────► listening ─────────► received ───────► with the caller ─────────► replying
+//!                     ▲                    └─── a repeat, or no event is needed ──────► │
+//!                     └─────────────────────────────────────────────────────────────────┘
+//! ```
+//!
+//! A slave never waits for the master, so nothing times out. A reply that is lost, or that the caller
+//! has delayed beyond the reply timeout, goes out when the master repeats its request.
 
+mod class_1;
 mod config;
 mod event;
-mod generic;
+mod notice;
 mod queue;
+mod read;
+mod refusal;
 mod services;
 mod station;
+mod transfer;
 mod upload;
+mod write;
 
+use iec870_5::clock::Clock;
+use iec870_5::link::{Request, Secondary, Service};
+use iec870_5::wire::LinkAddress;
 use meterwire_line::{Instant, LineError, Machine, Output};
 
 pub use config::Config;
 pub use event::{Command, Event, Interrogation, Measurands, Signal};
-pub use generic::{Read, Write};
+pub use read::Read;
 pub use upload::{Record, Upload};
+pub use write::Write;
 
-use crate::CommandError;
-use iec870_5::clock::Clock;
-
+use crate::error::CommandError;
 use crate::wire::{
     Asdu, Body, Cause, DateTime, DoublePoint, InformationNumber, MAX_ASDU_LEN, Point, RawBody,
     TimeOfDay,
 };
-use iec870_5::link::{Request, Secondary, Service};
-use iec870_5::wire::LinkAddress;
+use notice::Notice;
 use queue::RESERVE;
-use services::Hooks;
-use station::{Notice, Station};
+use services::{GenericHooks, RecorderHooks};
+use station::Station;
 
 /// A protection device on the line.
 ///
@@ -67,7 +83,7 @@ impl<const N: usize> Slave<N> {
     /// [`Event::Read`] and [`Event::Write`].
     #[must_use]
     pub const fn with_generic_services(mut self) -> Self {
-        self.station.generic = Some(Hooks::GENERIC);
+        self.station.generic_hooks = Some(GenericHooks::ON);
         self
     }
 
@@ -75,7 +91,7 @@ impl<const N: usize> Slave<N> {
     /// then follows each general interrogation.
     #[must_use]
     pub const fn with_recorder(mut self) -> Self {
-        self.station.recorder = Some(Hooks::RECORDER);
+        self.station.recorder_hooks = Some(RecorderHooks::ON);
         self
     }
 
@@ -92,9 +108,10 @@ impl<const N: usize> Slave<N> {
         cause: Cause,
         signal: Signal,
     ) -> Result<(), CommandError> {
-        let cause = self.admit(at, cause)?;
+        let cause = self.prepare_report(at, cause)?;
         let queued = self.station.push_signal(at, cause, signal, 0, RESERVE);
-        self.station.account(at, queued)
+        self.station.track_overflow(at, queued);
+        queued
     }
 
     /// Queues any other ASDU in class 1, such as a fault location, generic data or a private type.
@@ -110,19 +127,22 @@ impl<const N: usize> Slave<N> {
         point: Point,
         body: Body<'_>,
     ) -> Result<(), CommandError> {
-        let cause = self.admit(now, cause)?;
+        let cause = self.prepare_report(now, cause)?;
         let mut asdu = [0; MAX_ASDU_LEN];
         let len = Asdu::new(self.station.config.header(cause, point), body).encode(&mut asdu)?;
-        let queued = self.station.queue.push([asdu.get(..len).unwrap_or_default(), &[]], RESERVE);
-        self.station.account(now, queued)
+        let queued =
+            self.station.class_1.queue.push([asdu.get(..len).unwrap_or_default(), &[]], RESERVE);
+        self.station.track_overflow(now, queued);
+        queued
     }
 
     /// How many reports have failed for lack of room.
     pub const fn overflows(&self) -> u32 {
-        self.station.lost
+        self.station.overflows
     }
 
-    /// Has the list of disturbances sent, because it has changed. Nothing is while blocked.
+    /// Sends the list of disturbances, as when it has changed. It does nothing while the monitor
+    /// direction is blocked.
     pub const fn announce_records(&mut self) {
         self.station.announce_records();
     }
@@ -144,6 +164,7 @@ impl<const N: usize> Slave<N> {
     ///
     /// [`CommandError::Full`] if the report had no room. The mode is switched all the same.
     pub fn set_blocked(&mut self, now: Instant, on: bool) -> Result<(), CommandError> {
+        // The change itself is reported while the direction is free.
         let was_on = core::mem::replace(&mut self.station.blocked, false);
         let reported = if was_on == on {
             Ok(())
@@ -169,7 +190,7 @@ impl<const N: usize> Slave<N> {
         self.station.clock.tag(at)
     }
 
-    /// The same with the date, for an instant since the clock was last set.
+    /// The time tag with its date. `now` must not be earlier than when the clock was last set.
     pub fn date_time(&self, now: Instant) -> DateTime {
         self.station.clock.date_time(now).with_time(self.time_of_day(now))
     }
@@ -187,7 +208,8 @@ impl<const N: usize> Slave<N> {
         )
     }
 
-    fn admit(&mut self, now: Instant, cause: Cause) -> Result<Cause, CommandError> {
+    /// Gives the cause under which a report is sent, unless reports are blocked.
+    fn prepare_report(&mut self, now: Instant, cause: Cause) -> Result<Cause, CommandError> {
         // The acknowledgement of a command goes before the change that it causes.
         self.complete(now);
         if self.station.blocked {
@@ -197,8 +219,7 @@ impl<const N: usize> Slave<N> {
         }
     }
 
-    /// Acts on the caller's answer to the last event, and tells the link what waits.
-    #[inline(never)]
+    /// Acts on the caller's answer to the last event, and updates the ACD and DFC bits.
     fn complete(&mut self, now: Instant) {
         if let Some(notice) = self.asked.take() {
             self.station.complete(now, notice, self.link.request());
@@ -215,7 +236,7 @@ impl<const N: usize> Slave<N> {
             if !self.link.has_request() {
                 return None;
             }
-            self.asked = self.station.attend(now, self.link.request());
+            self.asked = self.station.handle_request(now, self.link.request());
             if self.asked.is_some() {
                 return self.asked;
             }
@@ -225,15 +246,14 @@ impl<const N: usize> Slave<N> {
     fn event(&mut self, now: Instant, notice: Notice) -> Option<Event<'_>> {
         let Request { service, reply, started, .. } = self.link.request();
         let cause = self.station.cause_in_mode(Cause::CYCLIC);
-        let Station {
-            config, clock, scan, reading, transfer, command_accepted, write_refusal, ..
-        } = &mut self.station;
+        let Station { config, clock, scan, generic, transfer, command_accepted, .. } =
+            &mut self.station;
         let asdu = match service {
             Service::Data(asdu) | Service::Unconfirmed(asdu) => RawBody::split(asdu).ok(),
             _ => None,
         };
         Some(match notice {
-            Notice::Reset(kind, discarded) => Event::Reset { kind, discarded },
+            Notice::Reset { kind, discarded } => Event::Reset { kind, discarded },
             Notice::TimeSet(time) => Event::TimeSet { time, at: started },
             Notice::BadTime(time) => Event::BadTime(time),
             Notice::Measurands => Event::Measurands(Measurands { reply, config, cause }),
@@ -248,12 +268,15 @@ impl<const N: usize> Slave<N> {
                 on: command.state == DoublePoint::On,
                 accepted: command_accepted,
             }),
-            Notice::Read => Event::Read(Read { reply, config, reading: reading.as_mut()? }),
-            Notice::Write(step, return_id) => {
-                Event::Write(Write { step, return_id, body: asdu?.1, refusal: write_refusal })
-            }
+            Notice::Read => Event::Read(Read { reply, config, reading: generic.reading.as_mut()? }),
+            Notice::Write(step, return_id) => Event::Write(Write {
+                step,
+                return_id,
+                body: asdu?.1,
+                refusal: &mut generic.writing.refusal,
+            }),
             Notice::Upload => Event::Upload(Upload { reply, config, transfer }),
-            Notice::Uploaded(fault, received) => Event::Uploaded { fault, received },
+            Notice::Uploaded { fault, received } => Event::Uploaded { fault, received },
             Notice::Other => asdu.map(|(header, body)| Event::Other(header, body))?,
             Notice::Malformed(error) => Event::Malformed(error),
         })

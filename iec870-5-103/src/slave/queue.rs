@@ -1,14 +1,14 @@
-//! The class 1 ASDUs that wait for the master, each behind an octet with its length.
+//! The class 1 ASDUs that wait for the master, each after an octet with its length.
 
 use heapless::Deque;
+use iec870_5::field::Writer;
 
 use crate::CommandError;
 use crate::wire::Cause;
-use iec870_5::field::Writer;
 
-/// The longest answer of the slave's own, with its length: a refused generic write.
+/// The most room that an answer takes, unless it is an echo. The longest is a refused generic write.
 pub(super) const ANSWER_LEN: usize = 16;
-/// Kept free of events, so that a flood of them cannot lock out commands.
+/// Octets that are kept free of events, so that a flood of them cannot lock out commands.
 pub(super) const RESERVE: usize = 3 * ANSWER_LEN;
 /// The longest signal: ASDU 2.
 const SHORT_LEN: usize = 16;
@@ -19,7 +19,7 @@ pub(super) struct Queue<const N: usize> {
     count: usize,
 }
 
-/// Without the octets, which may be a password.
+/// Leaves out the octets, which may hold a password.
 impl<const N: usize> core::fmt::Debug for Queue<N> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Queue").field("count", &self.count).finish_non_exhaustive()
@@ -81,7 +81,7 @@ impl<const N: usize> Queue<N> {
         }
     }
 
-    /// Empties the queue and returns how many ASDUs that cost.
+    /// Empties the queue and returns how many ASDUs it held.
     pub(super) fn clear(&mut self) -> usize {
         self.octets.clear();
         core::mem::take(&mut self.count)

@@ -1,12 +1,13 @@
 //! The 22 standard bodies.
 
+use iec870_5::field::{Field, Reader, Writer};
+
 use super::disturbance::{ChannelInfo, Listing, Order, RecordInfo, Samples, Tags};
 use super::generic::{Directory, Items, Query};
 use super::{
     Command, DateTime, FaultMeasurand, FaultMessage, FaultNumber, Identification, List, Measurand,
     Message, ParseError, RawBody, ScanNumber, TypeId,
 };
-use iec870_5::field::{Field, Reader, Writer};
 
 /// The type of an ASDU, with its information elements.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -161,6 +162,7 @@ impl<'a> Body<'a> {
     }
 }
 
+/// Reads a body that has `OCTETS` unused octets before it.
 #[inline]
 fn after_unused<'a, const OCTETS: usize, T: Field<'a>>(reader: &mut Reader<'a>) -> T {
     reader.take(OCTETS);

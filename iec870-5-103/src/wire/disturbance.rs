@@ -1,8 +1,9 @@
 //! The elements of the disturbance upload: ASDUs 23 to 31.
 
+use iec870_5::field::{Field, Reader, Writer};
+
 use super::{DateTime, DoublePoint, FaultNumber, List, Point, TimeOfDay};
 use crate::macros::{code, record, transparent};
-use iec870_5::field::{Field, Reader, Writer};
 
 /// The most samples or tags that a sender should put in one ASDU. More are accepted.
 pub const MAX_PER_ASDU: usize = 25;
@@ -206,12 +207,15 @@ impl<'a> Field<'a> for Tags<'a> {
 
     #[inline]
     fn read(reader: &mut Reader<'a>) -> Self {
-        let (fault, count, position) = (reader.get(), reader.get(), reader.get());
+        let fault = reader.get();
+        let count = reader.get();
+        let position = reader.get();
         Self { fault, position, tags: List::read(reader, count) }
     }
 
     fn write(&self, writer: &mut Writer<'_>) {
-        self.tags.write(writer.put(&self.fault).count(self.tags.len(), 255, 0).put(&self.position));
+        writer.put(&self.fault).count(self.tags.len(), 255, 0).put(&self.position);
+        self.tags.write(writer);
     }
 }
 
@@ -251,13 +255,17 @@ impl<'a> Field<'a> for Samples<'a> {
 
     #[inline]
     fn read(reader: &mut Reader<'a>) -> Self {
-        let (value_type, fault, channel) = (reader.get(), reader.get(), reader.get());
-        let (count, first) = (reader.get(), reader.get());
+        let value_type = reader.get();
+        let fault = reader.get();
+        let channel = reader.get();
+        let count = reader.get();
+        let first = reader.get();
         Self { value_type, fault, channel, first, values: List::read(reader, count) }
     }
 
     fn write(&self, writer: &mut Writer<'_>) {
         writer.put(&self.value_type).put(&self.fault).put(&self.channel);
-        self.values.write(writer.count(self.values.len(), 255, 0).put(&self.first));
+        writer.count(self.values.len(), 255, 0).put(&self.first);
+        self.values.write(writer);
     }
 }

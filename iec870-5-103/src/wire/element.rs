@@ -2,9 +2,10 @@
 
 use core::fmt;
 
+use iec870_5::field::{Field, Reader, Writer};
+
 use super::TimeOfDay;
 use crate::macros::{code, record};
-use iec870_5::field::{Field, Reader, Writer};
 
 /// The state of a signal, or the state that a command asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -19,7 +19,8 @@ impl<'a, T: Field<'a>> List<'a, T> {
     /// The elements that fill `bytes`, as in the body of a private ASDU. `None` if octets are left
     /// over or missing, or if there are more than 255 elements.
     pub fn parse(bytes: &'a [u8]) -> Option<Self> {
-        let (mut reader, mut count) = (Reader::new(bytes), 0_u8);
+        let mut reader = Reader::new(bytes);
+        let mut count = 0_u8;
         while !reader.rest.is_empty() {
             reader.get::<T>();
             count = count.checked_add(1)?;

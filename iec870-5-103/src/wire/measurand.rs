@@ -1,8 +1,9 @@
 //! Measured values: 13 bits of a range that is 1.2 or 2.4 times the rated value.
 
+use meterwire_line::internal::div_rem;
+
 use super::{InformationNumber, Point};
 use crate::macros::transparent;
-use meterwire_line::internal::div_rem;
 
 const OVERFLOW: u16 = 1;
 const INVALID: u16 = 2;

@@ -18,7 +18,7 @@ code! {
 code! {
     /// A signal, a command or a service within a function type.
     ///
-    /// The names hold under the standard function types only; [`Point::name`] minds that.
+    /// The names hold under the standard function types only; [`Point::name`] checks that.
     #[doc(alias = "INF")]
     InformationNumber {
         GLOBAL = 0 "interrogation or time synchronisation",
@@ -106,7 +106,7 @@ code! {
 }
 
 record! {
-    /// What an ASDU speaks of: a function type and an information number.
+    /// What an ASDU concerns: a function type and an information number.
     #[derive(Eq, PartialOrd, Ord, Hash)]
     Point {
         /// FUN.

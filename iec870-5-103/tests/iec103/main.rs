@@ -10,5 +10,6 @@ mod generic_data;
 mod generic_services;
 mod link;
 mod master;
+mod record;
 mod slave;
 mod upload;

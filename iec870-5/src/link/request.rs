@@ -36,7 +36,7 @@ pub struct Reply<'a> {
     pub(super) address_size: AddressSize,
 }
 
-/// Without the octets, which may be a password.
+/// Leaves out the octets, which may hold a password.
 impl core::fmt::Debug for Reply<'_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Reply").field("draft", &self.draft).finish_non_exhaustive()

@@ -1,7 +1,7 @@
 //! The codes of the generic services.
 
 use crate::macros::code;
-use crate::wire::InformationNumber;
+use crate::wire::{Cause, InformationNumber};
 
 code! {
     /// An attribute of an entry.
@@ -102,6 +102,11 @@ impl WriteStep {
             Self::Execute => InformationNumber::WRITE_EXECUTE,
             Self::Abort => InformationNumber::WRITE_ABORT,
         }
+    }
+
+    /// The cause of the answer that accepts the step.
+    pub(crate) const fn confirming_cause(self) -> Cause {
+        if matches!(self, Self::Prepare) { Cause::WRITE_CONFIRMATION } else { Cause::WRITE }
     }
 
     /// The step that has this information number.

@@ -2,15 +2,16 @@
 
 use core::fmt;
 
-use super::{DataType, ReplyCode, Value};
-use crate::wire::EncodeError;
 use iec870_5::field::{Field, Reader, Writer, flag};
 
+use super::codes::{DataType, ReplyCode};
+use crate::wire::EncodeError;
+
 /// The longest value that is neither text, bits nor a structure.
-const INLINE: usize = 12;
+pub(super) const INLINE: usize = 12;
 const MAX_COUNT: u8 = 127;
 
-/// An array of values of one type and size. Mostly it has one.
+/// An array of values of one type and size. Most arrays hold one value.
 ///
 /// ```
 /// use iec870_5_103::wire::generic::{Data, Value};
@@ -35,60 +36,14 @@ pub struct Data<'a> {
 
 /// A small value is held in place, so that a live reading needs no buffer of the caller's.
 #[derive(Clone, Copy)]
-enum Octets<'a> {
+pub(super) enum Octets<'a> {
     Borrowed(&'a [u8]),
     Inline([u8; INLINE]),
 }
 
 impl<'a> Data<'a> {
-    /// One value. An integer takes 4 octets, or 8 if it needs them, and a fraction 2; for other sizes
-    /// use [`array`](Self::array). A structure made from a slice needs that too.
-    ///
-    /// # Errors
-    ///
-    /// If the value is longer than 255 octets, or outside the range of its type.
-    pub fn new(value: Value<'a>) -> Result<Self, EncodeError> {
-        let (data_type, size) = (value.data_type(), value.natural_size()?);
-        let octets = match value.borrowed() {
-            Some(bytes) if bytes.len() == element_len(data_type, size) => Octets::Borrowed(bytes),
-            Some(_) => return Err(EncodeError::OutOfRange),
-            None => {
-                let mut octets = [0; INLINE];
-                let mut writer = Writer::new(&mut octets);
-                value.write(&mut writer, size);
-                writer.finish(usize::MAX)?;
-                Octets::Inline(octets)
-            }
-        };
-        Ok(Self { data_type, size, count: 1, continues: false, octets })
-    }
-
-    /// Up to 127 values of one type, each of `size` octets (bits, for bit strings), encoded into
-    /// `buffer`.
-    ///
-    /// # Errors
-    ///
-    /// If there are no values or too many, if their types differ, if one does not fit `size`, or if
-    /// `buffer` is too small.
-    pub fn array(
-        values: &[Value<'_>],
-        size: u8,
-        buffer: &'a mut [u8],
-    ) -> Result<Self, EncodeError> {
-        let data_type = values.first().ok_or(EncodeError::NoCommonType)?.data_type();
-        let mut writer = Writer::new(buffer);
-        let mut len = 0;
-        for value in values {
-            if value.data_type() != data_type {
-                return Err(EncodeError::NoCommonType);
-            }
-            value.write(&mut writer, size);
-            len += element_len(data_type, size);
-            if writer.finish(usize::MAX)? != len {
-                return Err(EncodeError::OutOfRange);
-            }
-        }
-        Self::from_bytes(data_type, size, values.len(), buffer.get(..len).unwrap_or_default())
+    pub(super) const fn single(data_type: DataType, size: u8, octets: Octets<'a>) -> Self {
+        Self { data_type, size, count: 1, continues: false, octets }
     }
 
     /// `count` values of any type that are encoded already.
@@ -149,37 +104,26 @@ impl<'a> Data<'a> {
             Octets::Inline(octets) => octets.get(..self.size.into()).unwrap_or_default(),
         }
     }
-
-    /// The values. Bit strings that a device has packed without padding come as one [`Value::Raw`].
-    pub fn values(&self) -> impl Iterator<Item = Value<'_>> {
-        let (data_type, bytes) = (self.data_type, self.bytes());
-        let is_packed = bytes.len() != total_len(data_type, self.size, self.count, false);
-        let mut reader = Reader::new(bytes);
-        (0..if is_packed { 1 } else { self.count }).map(move |_| {
-            let value =
-                Value::parse(data_type, self.size, reader.take(element_len(data_type, self.size)));
-            if is_packed { Value::Raw(data_type, bytes) } else { value }
-        })
-    }
-
-    /// The value, if there is exactly one.
-    pub fn value(&self) -> Option<Value<'_>> {
-        self.values().next().filter(|_| self.count == 1)
-    }
 }
 
 impl From<ReplyCode> for Data<'_> {
     fn from(code: ReplyCode) -> Self {
-        let octets = Octets::Inline([code.get(); INLINE]);
-        Self { data_type: DataType::REPLY, size: 1, count: 1, continues: false, octets }
+        Self::single(DataType::REPLY, 1, Octets::Inline([code.get(); INLINE]))
     }
 }
 
-const fn element_len(data_type: DataType, size: u8) -> usize {
+/// The octets of one value. The size of a bit string is given in bits.
+pub(super) const fn element_len(data_type: DataType, size: u8) -> usize {
     if matches!(data_type, DataType::BITS) { size.div_ceil(8) as usize } else { size as usize }
 }
 
-const fn total_len(data_type: DataType, size: u8, count: u8, packed_bits: bool) -> usize {
+/// The octets of `count` values. With `packed_bits`, bit strings follow each other without padding.
+pub(super) const fn total_len(
+    data_type: DataType,
+    size: u8,
+    count: u8,
+    packed_bits: bool,
+) -> usize {
     if packed_bits && matches!(data_type, DataType::BITS) {
         (size as usize * count as usize).div_ceil(8)
     } else {
@@ -193,7 +137,8 @@ impl<'a> Field<'a> for Data<'a> {
     #[inline]
     fn read(reader: &mut Reader<'a>) -> Self {
         let [data_type, size, number] = reader.get();
-        let (data_type, count) = (DataType::new(data_type), number & MAX_COUNT);
+        let data_type = DataType::new(data_type);
+        let count = number & MAX_COUNT;
         let bytes = reader.take(total_len(data_type, size, count, reader.packed_bits));
         Self {
             data_type,
@@ -217,7 +162,7 @@ impl PartialEq for Data<'_> {
     }
 }
 
-/// Without the octets, which may be a password.
+/// Leaves out the octets, which may hold a password.
 impl fmt::Debug for Data<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Data")

@@ -1,11 +1,14 @@
 //! One value of each generic data type.
 
-use super::{Data, DataType, EntryId, ReplyCode};
+use iec870_5::field::{Field, Reader, Writer};
+
+use super::codes::{DataType, ReplyCode};
+use super::data::Data;
+use super::entry::EntryId;
 use crate::wire::{
     DateTime, DoublePoint, EncodeError, FaultMeasurand, FaultMessage, List, Measurand, Message,
     Point, RelativeTime, TimeOfDay,
 };
-use iec870_5::field::{Field, Reader, Writer};
 
 const TWO_TO_THE_63: f64 = (1_u64 << 63) as f64;
 

@@ -1,37 +1,23 @@
-//! Generic reads and writes, answered from the caller's directory.
+//! Generic reads, answered from the caller's directory.
 
 use heapless::Vec;
-
-use super::Config;
-use crate::wire::generic::{
-    Attribute, DataType, Description, EntryId, Item, Items, MAX_PER_ASDU, Query, ReplyCode,
-    Selector, Sequence, WriteStep,
-};
-use crate::wire::{
-    Cause, FunctionType, Header, InformationNumber, List, MAX_ASDU_LEN, Point, RawBody, ReturnId,
-    TypeId,
-};
-use iec870_5::field::{Field, Reader, Writer};
+use iec870_5::field::{Field, Writer};
 use iec870_5::link::Reply;
+use meterwire_line::internal::trace;
+
+use super::config::Config;
+use super::refusal::{NO_SELECTOR, Refusal};
+use crate::wire::generic::{
+    Attribute, Description, Item, MAX_PER_ASDU, Query, ReplyCode, Selector, Sequence,
+};
+use crate::wire::{Cause, InformationNumber, MAX_ASDU_LEN, ReturnId, TypeId};
 
 /// The most entries that one read may name.
 const MAX_SELECTORS: usize = 16;
-pub(super) const NO_SELECTOR: Selector = Selector::new(EntryId::new(0, 0), Attribute::NONE);
-
-pub(super) const fn header(config: &Config, cause: Cause, service: InformationNumber) -> Header {
-    config.header(cause, Point::new(FunctionType::GENERIC, service))
-}
-
-/// An ASDU 10 whose one item is a reply code.
-pub(super) fn write_refusal(
-    writer: &mut Writer<'_>,
-    header: Header,
-    return_id: ReturnId,
-    (selector, code): (Selector, ReplyCode),
-) {
-    header.write_single(writer, TypeId::GENERIC_DATA, &[return_id.get(), 1]);
-    writer.put(&selector).put(&[DataType::REPLY.get(), 1, 1, code.get()]);
-}
+/// The octets before the first item of an ASDU 10: the header, the return identifier and the count.
+const DATA_HEAD_LEN: usize = 8;
+/// The same of an ASDU 11, which also names its entry.
+const DIRECTORY_HEAD_LEN: usize = 10;
 
 /// A generic read under way.
 #[derive(Debug, Clone)]
@@ -41,8 +27,11 @@ pub(super) struct Reading {
     selectors: Vec<Selector, MAX_SELECTORS>,
     /// Why it cannot be served at all.
     refusal: Option<ReplyCode>,
+    /// How many items have been sent.
     sent: usize,
+    /// The toggle bit of the next ASDU.
     toggle: bool,
+    /// The last ASDU has been sent.
     pub(super) is_finished: bool,
 }
 
@@ -75,23 +64,21 @@ impl Reading {
         self.selectors.first().copied().unwrap_or(NO_SELECTOR)
     }
 
-    /// The last ASDU of a read for which there is no data, or no more.
-    pub(super) fn end(&self, config: &Config, writer: &mut Writer<'_>) {
+    /// Writes the last ASDU when the caller has given no data: the end of an interrogation, or a refusal.
+    pub(super) fn write_end(&self, config: &Config, writer: &mut Writer<'_>) {
         if self.is_interrogation() {
-            let header = header(config, Cause::END_OF_INTERROGATION, self.service);
+            let header = config.generic_header(Cause::END_OF_INTERROGATION, self.service);
             header.write_single(writer, TypeId::GENERIC_DATA, &self.return_id);
             Sequence::new(self.toggle, false).write(writer, 0);
         } else {
-            let reason = (self.first_selector(), self.refusal.unwrap_or(ReplyCode::NO_SUCH_DATA));
-            write_refusal(
-                writer,
-                header(config, Cause::READ_INVALID, self.service),
-                self.return_id,
-                reason,
-            );
+            let code = self.refusal.unwrap_or(ReplyCode::NO_SUCH_DATA);
+            trace!("slave: refused a generic read with {:?}", code);
+            let header = config.generic_header(Cause::READ_INVALID, self.service);
+            Refusal { selector: self.first_selector(), code }.write(writer, header, self.return_id);
         }
     }
 
+    /// Whether `item` belongs to the answer for `selector`.
     fn wants(&self, selector: Selector, item: &Item<'_>) -> bool {
         match self.service {
             InformationNumber::READ_HEADINGS => {
@@ -130,7 +117,7 @@ impl Read<'_> {
     pub fn answer<'d>(mut self, directory: impl IntoIterator<Item = Item<'d>> + Clone) {
         let reading = &*self.reading;
         let is_directory = reading.service == InformationNumber::READ_DIRECTORY;
-        let start = if is_directory { 10 } else { 8 };
+        let start = if is_directory { DIRECTORY_HEAD_LEN } else { DATA_HEAD_LEN };
         let Some((head, room)) = self.reply.buffer().split_at_mut_checked(start) else { return };
         let mut packer = Packer {
             room,
@@ -145,7 +132,8 @@ impl Read<'_> {
         let has_selectors =
             reading.service != InformationNumber::READ_HEADINGS && !reading.is_interrogation();
         for &selector in if has_selectors { &reading.selectors[..] } else { &[NO_SELECTOR] } {
-            let (mut is_known, mut is_found) = (false, false);
+            let mut is_known = false;
+            let mut is_found = false;
             for item in directory.clone() {
                 is_known |= item.id == selector.id;
                 if reading.wants(selector, &item) {
@@ -164,9 +152,11 @@ impl Read<'_> {
         }
 
         let header = match (reading.is_interrogation(), packer.has_fault) {
-            (true, _) => header(self.config, Cause::INTERROGATION, InformationNumber::READ_ENTRY),
-            (false, true) => header(self.config, Cause::READ_INVALID, reading.service),
-            (false, false) => header(self.config, Cause::READ, reading.service),
+            (true, _) => {
+                self.config.generic_header(Cause::INTERROGATION, InformationNumber::READ_ENTRY)
+            }
+            (false, true) => self.config.generic_header(Cause::READ_INVALID, reading.service),
+            (false, false) => self.config.generic_header(Cause::READ, reading.service),
         };
         let mut writer = Writer::new(head);
         if is_directory {
@@ -188,11 +178,15 @@ impl Read<'_> {
 /// Fills one ASDU with the items that follow those sent so far.
 struct Packer<'a> {
     room: &'a mut [u8],
+    /// The octets and the items that are in `room`.
     len: usize,
     count: u8,
+    /// Items to pass over, since earlier ASDUs have carried them.
     skip: usize,
     is_directory: bool,
+    /// One of the items is a reply code that stands for missing data.
     has_fault: bool,
+    /// An item did not fit, so another ASDU must follow.
     more: bool,
 }
 
@@ -214,58 +208,11 @@ impl Packer<'_> {
                 self.count += 1;
                 self.has_fault |= is_fault;
             }
+            // It would not fit any ASDU.
             Err(_) if self.count == 0 && !is_fault => {
                 self.add(Item::new(item.id, item.attribute, ReplyCode::TOO_LARGE.into()), true);
             }
             _ => self.more = true,
         }
-    }
-}
-
-/// `None` if a write is accepted, and otherwise what is wrong with it.
-pub(super) type Refusal = Option<(Selector, ReplyCode)>;
-
-/// A step of a generic write. Once a part is refused, so is the rest of that write, unseen.
-pub struct Write<'a> {
-    pub(super) step: WriteStep,
-    pub(super) return_id: ReturnId,
-    pub(super) body: RawBody<'a>,
-    pub(super) refusal: &'a mut Refusal,
-}
-
-/// Without the octets, which may be a password.
-impl core::fmt::Debug for Write<'_> {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Write")
-            .field("step", &self.step)
-            .field("return_id", &self.return_id)
-            .finish_non_exhaustive()
-    }
-}
-
-impl<'a> Write<'a> {
-    /// What to do with the items.
-    pub const fn step(&self) -> WriteStep {
-        self.step
-    }
-
-    /// The same in all parts of one write.
-    pub const fn return_id(&self) -> ReturnId {
-        self.return_id
-    }
-
-    /// The values.
-    pub fn items(&self) -> List<'a, Item<'a>> {
-        self.body.read(Reader::get).map(|body: Items<'a>| body.items).unwrap_or_default()
-    }
-
-    /// Confirms the step, with its items as the echo.
-    pub const fn accept(self) {
-        *self.refusal = None;
-    }
-
-    /// Refuses the step because of `item`.
-    pub const fn refuse(self, item: &Item<'_>, code: ReplyCode) {
-        *self.refusal = Some((Selector::new(item.id, item.attribute), code));
     }
 }
