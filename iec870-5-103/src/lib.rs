@@ -55,7 +55,7 @@
 //! | To | Use | RAM, on a 32-bit target |
 //! |---|---|---|
 //! | Be a relay | [`Slave`] | 1.3 KiB with the default queue |
-//! | Poll relays | [`Master`] | 1 KiB, and 224 octets a station |
+//! | Poll relays | [`Master`] | 1 KiB, and 200 octets a station |
 //! | Put an uploaded disturbance record together | [`record::Assembler`] | the caller's slices |
 //! | Run procedures of your own | [`link::Secondary`], [`link::Primary`] | 0.6 KiB each |
 //! | Listen to a line or read a trace | [`Decoder`] | 0.3 KiB |

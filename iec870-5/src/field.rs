@@ -91,6 +91,8 @@ impl<'a> Writer<'a> {
         self
     }
 
+    // Kept out of line, which saves a fifth of the flash of the image `simeas_bus_client`.
+    #[inline(never)]
     pub fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
         self.0.bytes(bytes);
         self

@@ -4,9 +4,9 @@ use iec870_5_103::master::{Event, Procedure};
 use iec870_5_103::wire::{Address, FunctionType, InformationNumber, Point};
 use serde_json::json;
 
+use super::args::parse_address;
 use super::describe::{Frames, ShowArgs};
 use super::session::{SessionArgs, on_request_only};
-use super::{even_if_unread, parse_address};
 use crate::failure::{Failure, Result};
 
 #[derive(Debug, clap::Args)]
@@ -40,7 +40,7 @@ impl Args {
         let mut session = self.session.open(on_request_only(), &[address])?;
         // Polling takes events out of the relay, so they are shown rather than lost.
         let mut frames = Frames::new(self.show);
-        let identified = session.start(|asdu| even_if_unread(frames.data(address, asdu)))?;
+        let identified = session.start(|asdu| ignore_closed_output(frames.data(address, asdu)))?;
         let function = self.fun.map(FunctionType::new).or(identified.map(|(function, _)| function));
         let function =
             function.ok_or(Failure::faulty("the relay sent no identification; give --fun"))?;
@@ -48,7 +48,7 @@ impl Args {
         let point = Point::new(function, InformationNumber::new(self.inf));
         session.master.command(address, point, self.state == State::On).map_err(Failure::faulty)?;
         let result = session.finish(Procedure::Command, |event| match event {
-            Event::Data(_, asdu) => even_if_unread(frames.data(address, &asdu)),
+            Event::Data(_, asdu) => ignore_closed_output(frames.data(address, &asdu)),
             _ => Ok(()),
         })?;
         let object = json!({
@@ -60,9 +60,14 @@ impl Args {
             "error": result.err().map(|failure| failure.to_string()),
         });
         let verdict = if result.is_ok() { "accepted" } else { "not accepted" };
-        even_if_unread(
+        ignore_closed_output(
             frames.report.remark(&object, verdict).and_then(|()| frames.report.flush()),
         )?;
         result.map_err(Failure::faulty)
     }
+}
+
+/// The command must be carried through even if the reader of the output has gone.
+fn ignore_closed_output(written: Result) -> Result {
+    if matches!(written, Err(Failure::OutputClosed)) { Ok(()) } else { written }
 }

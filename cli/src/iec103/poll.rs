@@ -8,15 +8,16 @@ use meterwire_line::{Duration, Instant};
 use serde_json::json;
 use time::{Month, OffsetDateTime, PrimitiveDateTime, UtcOffset};
 
+use super::args::parse_address;
 use super::describe::{Frames, ShowArgs};
-use super::parse_address;
 use super::session::{Session, SessionArgs};
 use crate::failure::{Failure, Result};
 use crate::output::warn;
 use crate::port::Link;
 
 /// How long measurands are awaited from a relay that may have none.
-const PATIENCE: Duration = Duration::from_secs(2);
+const MEASURAND_WAIT: Duration = Duration::from_secs(2);
+/// How often the loop looks whether all relays are done, if no event comes.
 const TICK: Duration = Duration::from_millis(100);
 
 #[derive(Debug, clap::Args)]
@@ -26,7 +27,7 @@ pub(crate) struct Args {
     /// The link addresses, separated by commas
     #[arg(long, short, default_value = "1", value_delimiter = ',', value_parser = parse_address)]
     address: Vec<Address>,
-    /// Stop after so many sets of measurands from each relay
+    /// Stop after N sets of measurands from each relay
     #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "follow")]
     count: u32,
     /// Go on until interrupted
@@ -55,7 +56,7 @@ enum Zone {
 #[derive(Default)]
 struct Progress {
     /// Interrogations that have yet to end, once it is online.
-    open: Option<u8>,
+    open_interrogations: Option<u8>,
     measurands: u32,
     last_progress: Instant,
     is_offline: bool,
@@ -80,9 +81,10 @@ impl Args {
                 session.master.read(address, Read::Interrogation).map_err(Failure::faulty)?;
             }
             let is_done = |relay: &Progress| {
-                let has_no_more = Link::now() > relay.last_progress + interval + PATIENCE;
+                let has_no_more = Link::now() > relay.last_progress + interval + MEASURAND_WAIT;
                 relay.is_offline
-                    || (relay.open == Some(0) && (relay.measurands >= self.count || has_no_more))
+                    || (relay.open_interrogations == Some(0)
+                        && (relay.measurands >= self.count || has_no_more))
             };
             if self.follow || self.show.format.json {
                 frames.report.flush()?;
@@ -111,7 +113,7 @@ impl Args {
                 relays.insert(
                     address,
                     Progress {
-                        open: Some(1 + u8::from(self.generic)),
+                        open_interrogations: Some(1 + u8::from(self.generic)),
                         is_offline,
                         ..Progress::default()
                     },
@@ -127,8 +129,8 @@ impl Args {
                 if let (Cause::CYCLIC | Cause::TEST_MODE, Some(relay)) =
                     (asdu.header.cause, relays.get_mut(&address))
                 {
-                    (relay.measurands, relay.last_progress) =
-                        (relay.measurands.saturating_add(1), Link::now());
+                    relay.measurands = relay.measurands.saturating_add(1);
+                    relay.last_progress = Link::now();
                 }
                 frames.data(address, &asdu).map(|()| false)
             }
@@ -139,8 +141,9 @@ impl Args {
                 if let (Procedure::Interrogation | Procedure::Read, Some(relay)) =
                     (procedure, relays.get_mut(&address))
                 {
-                    (relay.open, relay.last_progress) =
-                        (relay.open.map(|open| open.saturating_sub(1)), Link::now());
+                    relay.open_interrogations =
+                        relay.open_interrogations.map(|open| open.saturating_sub(1));
+                    relay.last_progress = Link::now();
                 }
                 let what = if procedure == Procedure::TimeSync {
                     "setting the clock"

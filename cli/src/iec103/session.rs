@@ -7,11 +7,11 @@ use iec870_5_103::master::{self, Event, Master, Procedure};
 use iec870_5_103::wire::{Address, Asdu, Body, FunctionType, Identification};
 use meterwire_line::{Duration, Instant};
 
-use super::LinkArgs;
+use super::args::LinkArgs;
 use crate::failure::{Failure, Result};
 use crate::port::{Driver, Link, PortArgs, TraceStyle};
 
-/// Reply times for which the identification is awaited after the reset.
+/// How long the identification is awaited after the reset, in reply timeouts.
 const IDENTIFICATION_WAIT: u32 = 4;
 
 #[derive(Debug, clap::Args)]
@@ -23,7 +23,7 @@ pub(super) struct SessionArgs {
     /// Start with a reset of the frame count bit, so that the relay keeps its queued events
     #[arg(long)]
     keep_events: bool,
-    /// How long a relay may take to carry a procedure on
+    /// How long a procedure may go without progress
     #[arg(long, value_name = "SECONDS", default_value_t = 15, value_parser = clap::value_parser!(u64).range(1..=3600))]
     timeout: u64,
 }
@@ -34,7 +34,7 @@ pub(super) struct Session {
     reply_timeout: Duration,
 }
 
-/// A master that does nothing unasked but poll.
+/// A master that polls, but sets no clock and starts no interrogation by itself.
 pub(super) fn on_request_only() -> master::Config {
     let config = master::Config::default().with_poll_interval(Duration::from_millis(50));
     config.with_sync_interval(None).with_interrogation_interval(None)
@@ -57,7 +57,7 @@ impl SessionArgs {
     }
 }
 
-pub(super) fn silent(address: Address) -> Failure {
+pub(super) fn no_answer(address: Address) -> Failure {
     Failure::faulty(format!("station {address} does not answer"))
 }
 
@@ -80,12 +80,12 @@ impl Session {
         mut on_data: impl FnMut(&Asdu<'_>) -> Result,
     ) -> Result<Option<(FunctionType, Identification)>> {
         self.run_until(None, |event| match event {
-            Event::Offline(address) => Err(silent(address)),
+            Event::Offline(address) => Err(no_answer(address)),
             event => Ok(matches!(event, Event::Online(_)).then_some(())),
         })?;
         self.run_until(Some(Link::now() + self.reply_timeout * IDENTIFICATION_WAIT), |event| {
             match event {
-                Event::Offline(address) => Err(silent(address)),
+                Event::Offline(address) => Err(no_answer(address)),
                 Event::Data(_, Asdu { header, body: Body::Identification(who), .. }) => {
                     Ok(Some((header.point.function, who)))
                 }

@@ -32,9 +32,13 @@ impl<'a> Record<'a> {
 
     /// The binary signals, in the order of their function type and information number.
     pub fn signals(&self) -> impl Iterator<Item = BinarySignal<'a>> + Clone + use<'a> {
-        let groups = self.changes.chunk_by(|a, b| a.tag.point == b.tag.point);
-        groups
-            .filter_map(|changes| Some(BinarySignal { point: changes.first()?.tag.point, changes }))
+        // Not `chunk_by`, which links a path to a panic.
+        let mut rest = self.changes;
+        core::iter::from_fn(move || {
+            let point = rest.first()?.tag.point;
+            let len = rest.iter().take_while(|change| change.tag.point == point).count();
+            Some(BinarySignal { point, changes: rest.split_off(..len)? })
+        })
     }
 }
 

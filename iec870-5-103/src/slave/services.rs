@@ -1,7 +1,8 @@
 //! The two optional services: generic data and the disturbance upload.
 //!
 //! The slave calls them through function pointers, which are set only when a service is switched on.
-//! So firmware without them does not link them, which saves @@SAVING@@ of the image `iec103_slave`.
+//! So firmware without them does not link them, which saves a fifth of the flash of the image
+//! `iec103_slave`.
 
 use iec870_5::field::Reader;
 use iec870_5::link::{Reply, Request, Service};

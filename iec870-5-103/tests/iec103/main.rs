@@ -12,4 +12,5 @@ mod link;
 mod master;
 mod record;
 mod slave;
+mod tracing;
 mod upload;

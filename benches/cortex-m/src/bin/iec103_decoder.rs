@@ -8,7 +8,7 @@ use core::hint::black_box;
 use iec870_5_103::decoder::{Decoder, Event};
 use iec870_5_103::wire::generic::Value;
 use iec870_5_103::wire::{Asdu, Body};
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 
 /// A false start, and generic data with the number 600.
 static FIXTURE_STREAM: [u8; 28] = [
@@ -43,5 +43,9 @@ fn main() -> ! {
     report("state", size_of::<Decoder>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
+    limit("flash", 9_600);
+    limit("state", 332);
+    limit("ram", 900);
+    limit("instructions", 7_400);
     exit(found == Some(600))
 }

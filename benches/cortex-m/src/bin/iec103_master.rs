@@ -8,7 +8,7 @@ use core::hint::black_box;
 use iec870_5_103::link;
 use iec870_5_103::master::{Config, Event, Master, Procedure};
 use iec870_5_103::wire::{Address, Body};
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 use meterwire_line::{Instant, LineError, Machine, Output};
 
 /// The relay's answers, in the order of the master's requests.
@@ -67,6 +67,9 @@ fn main() -> ! {
         "state of the link alone",
         size_of::<link::Primary>().max(size_of::<link::Secondary>()) as u64,
     );
-
+    limit("flash", 25_600);
+    limit("state", 8_600);
+    limit("ram", 10_000);
+    limit("instructions", 48_200);
     exit(points == Some(3413))
 }

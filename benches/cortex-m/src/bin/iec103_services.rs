@@ -14,7 +14,7 @@ use iec870_5_103::wire::disturbance::{
 };
 use iec870_5_103::wire::generic::{Attribute, Data, EntryId, Item, Value};
 use iec870_5_103::wire::{DateTime, FaultNumber, TimeOfDay};
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 use script::{CLASS_1, RESET, answers};
 
 const FAULT: FaultNumber = FaultNumber::new(7);
@@ -103,5 +103,9 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
     report("exchanges", FIXTURE_DIALOGUE.len() as u64);
+    limit("flash", 24_200);
+    limit("state", 1_580);
+    limit("ram", 3_060);
+    limit("instructions", 89_000);
     exit(is_right)
 }

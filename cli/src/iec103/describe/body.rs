@@ -1,13 +1,14 @@
 //! The bodies of the ASDUs.
 
-use iec870_5_103::wire::disturbance::{Channel, Listing, Order, Status};
-use iec870_5_103::wire::{
-    Asdu, Body, DateTime, FaultMeasurand, FaultMessage, Measurand, Message, Point, Quantity, Scale,
-    TimeOfDay,
-};
+use iec870_5_103::wire::disturbance::{Channel, Listing, Order, RecordInfo, Status};
+use iec870_5_103::wire::{Asdu, Body, Quantity, Scale};
 use serde_json::{Value, json};
 
-use super::{Shown, flags, generic, named, point_name};
+use super::element::{
+    date_time, fault_measurand, fault_message, float, measurand, message, point, time_of_day,
+};
+use super::generic;
+use super::shown::{Shown, flags, named};
 use crate::output::text;
 
 pub(super) fn show(asdu: &Asdu<'_>, scale: Option<Scale>) -> Shown {
@@ -18,8 +19,8 @@ pub(super) fn show(asdu: &Asdu<'_>, scale: Option<Scale>) -> Shown {
         Body::Measurands1(values) | Body::Measurands2(values) => {
             let mut quantities = Quantity::of(asdu.header.point).iter();
             let values = values.iter().map(|value| {
-                let (mut shown, symbol) =
-                    (measurand(value, scale), quantities.next().map(|quantity| quantity.symbol()));
+                let mut shown = measurand(value, scale);
+                let symbol = quantities.next().map(|quantity| quantity.symbol());
                 shown.json["quantity"] = symbol.into();
                 Shown::new(
                     shown.json,
@@ -29,8 +30,8 @@ pub(super) fn show(asdu: &Asdu<'_>, scale: Option<Scale>) -> Shown {
             Shown::list(values, "; ").within(json!({}), "values", "")
         }
         Body::Identification(body) => {
-            let (name, software) =
-                (text::latin1(&body.manufacturer), text::hex(&body.software, ""));
+            let name = text::latin1(&body.manufacturer);
+            let software = text::hex(&body.software, "");
             let level = body.compatibility;
             let text =
                 format!("{}, software {software}, {}", name.trim_end(), named(level.name(), level));
@@ -73,8 +74,7 @@ fn disturbance(body: Body<'_>) -> Shown {
             )
         }
         Body::RecordReady(info) => {
-            let (fault, channels, samples, micros) =
-                (info.fault, info.channels, info.samples, info.interval_micros);
+            let RecordInfo { fault, channels, samples, interval_micros: micros, .. } = info;
             let json = json!({"fault": fault.get(), "grid_fault": info.grid_fault, "channels": channels, "samples": samples, "interval_us": micros});
             let heading = format!(
                 "fault {fault}, {channels} channels of {samples} samples, every {micros} us from "
@@ -82,8 +82,9 @@ fn disturbance(body: Body<'_>) -> Shown {
             time_of_day(info.start).within(json, "time", heading)
         }
         Body::ChannelReady(info) => {
-            let (primary, secondary, factor) =
-                (info.rated_primary, info.rated_secondary, info.reference_factor);
+            let primary = info.rated_primary;
+            let secondary = info.rated_secondary;
+            let factor = info.reference_factor;
             let json = json!({
                 "fault": info.fault.get(),
                 "channel": info.channel.get(),
@@ -143,75 +144,5 @@ fn listing(listing: Listing) -> Shown {
         json!({"fault": listing.fault.get(), "status": names}),
         "time",
         heading,
-    )
-}
-
-/// With the digits that the `f32` has, which widening it would add to.
-pub(super) fn float(value: f32) -> Value {
-    value.to_string().parse::<f64>().map_or(Value::Null, Value::from)
-}
-
-pub(super) fn point(point: Point) -> Shown {
-    let json = json!({"fun": point.function.get(), "inf": point.information.get()});
-    Shown::new(json, point_name(point))
-}
-
-pub(super) fn measurand(value: Measurand, scale: Option<Scale>) -> Shown {
-    let mut json = json!({"points": value.points(), "overflow": value.is_overflow(), "invalid": value.is_invalid()});
-    let per_unit = scale.and_then(|scale| value.scaled(scale, 1.0));
-    if scale.is_some() {
-        json["per_unit"] = per_unit.map(float).into();
-    }
-    let text = match per_unit {
-        _ if value.is_invalid() => "invalid".to_owned(),
-        _ if value.is_overflow() => "overflow".to_owned(),
-        Some(per_unit) => format!("{per_unit:.3}"),
-        None => value.points().to_string(),
-    };
-    Shown::new(json, text)
-}
-
-pub(super) fn time_of_day(time: TimeOfDay) -> Shown {
-    let json = json!({"clock": time.to_string(), "invalid": time.is_invalid(), "summer_time": time.is_summer_time()});
-    Shown::new(
-        json,
-        format!(
-            "{time}{}",
-            flags([(time.is_summer_time(), "summer time"), (time.is_invalid(), "unsynchronised")])
-        ),
-    )
-}
-
-pub(super) fn date_time(time: DateTime) -> Shown {
-    let mut shown = time_of_day(time.time());
-    let date = format!("{:02}-{:02}-{:02}", time.year(), time.month(), time.day());
-    shown.text = format!("{date} {}", shown.text);
-    (shown.json["date"], shown.json["weekday"]) = (date.into(), time.weekday().into());
-    shown
-}
-
-pub(super) fn message(body: Message) -> Shown {
-    let json = json!({"state": body.state.to_string(), "supplement": body.supplement});
-    time_of_day(body.time).within(json, "time", format!("{} at ", body.state))
-}
-
-pub(super) fn fault_message(body: FaultMessage) -> Shown {
-    let FaultMessage { state, relative_time, fault, time, supplement, .. } = body;
-    let json = json!({"state": state.to_string(), "supplement": supplement, "fault": fault.get(), "relative_ms": relative_time.get()});
-    time_of_day(time).within(
-        json,
-        "time",
-        format!("{state}, {relative_time} ms into fault {fault}, at "),
-    )
-}
-
-pub(super) fn fault_measurand(body: FaultMeasurand) -> Shown {
-    let FaultMeasurand { value, relative_time, fault, time, .. } = body;
-    let json =
-        json!({"value": float(value), "fault": fault.get(), "relative_ms": relative_time.get()});
-    time_of_day(time).within(
-        json,
-        "time",
-        format!("{value}, {relative_time} ms into fault {fault}, at "),
     )
 }

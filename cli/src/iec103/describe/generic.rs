@@ -6,7 +6,8 @@ use iec870_5_103::wire::generic::{
 };
 use serde_json::json;
 
-use super::{Shown, body, named};
+use super::element;
+use super::shown::{Shown, named};
 use crate::output::text;
 
 pub(super) fn items(body: Items<'_>) -> Shown {
@@ -68,18 +69,18 @@ fn value(value: Value<'_>) -> Shown {
         Value::UnsignedFraction(number) | Value::SignedFraction(number) | Value::Double(number) => {
             Shown::new(number.into(), number)
         }
-        Value::Float(number) => Shown::new(body::float(number), number),
+        Value::Float(number) => Shown::new(element::float(number), number),
         Value::DoublePoint(state) | Value::Position(state) => plain(state.to_string()),
         Value::SinglePoint(on) => plain(if on { "on" } else { "off" }.to_owned()),
-        Value::Measurand(value) => body::measurand(value, None),
-        Value::DateTime(time) => body::date_time(time),
-        Value::TimeOfDay(time) => body::time_of_day(time),
+        Value::Measurand(value) => element::measurand(value, None),
+        Value::DateTime(time) => element::date_time(time),
+        Value::TimeOfDay(time) => element::time_of_day(time),
         Value::Entry(id) => entry(id),
         Value::RelativeTime(millis) => Shown::new(millis.get().into(), format!("{millis} ms")),
-        Value::Point(point) => body::point(point),
-        Value::Message(message) => body::message(message),
-        Value::FaultMessage(message) => body::fault_message(message),
-        Value::FaultMeasurand(measurand) => body::fault_measurand(measurand),
+        Value::Point(point) => element::point(point),
+        Value::Message(message) => element::message(message),
+        Value::FaultMessage(message) => element::fault_message(message),
+        Value::FaultMeasurand(measurand) => element::fault_measurand(measurand),
         Value::Reply(code) => Shown::new(code.get().into(), named(code.name(), code)),
         Value::Structure(fields) => {
             let shown = Shown::list(fields.iter().map(data), ", ");

@@ -1,15 +1,19 @@
 //! Frames and ASDUs as JSON objects and as rows of a table.
 
 mod body;
+mod element;
 mod generic;
+mod shown;
 
 use iec870_5_103::wire::{
-    Address, Asdu, Body, Frame, Header, Point, RawBody, Scale, SecondaryFunction, TypeId,
+    Address, Asdu, Body, Frame, Header, RawBody, Scale, SecondaryFunction, TypeId,
 };
 use serde_json::{Value, json};
 
 use crate::failure::Result;
 use crate::output::{FormatArgs, Report, text, warn};
+use shown::Shown;
+pub(super) use shown::{flags, named, point_name};
 
 const COLUMNS: [&str; 8] = ["address", "link", "typ", "cot", "fun", "inf", "meaning", "content"];
 
@@ -28,34 +32,6 @@ fn parse_scale(text: &str) -> std::result::Result<Scale, &'static str> {
         "2.4" => Ok(Scale::X2_4),
         _ => Err("expected 1.2 or 2.4"),
     }
-}
-
-/// The same thing for a script and for a person.
-struct Shown {
-    json: Value,
-    text: String,
-}
-
-impl Shown {
-    fn new(json: Value, text: impl ToString) -> Self {
-        Self { json, text: text.to_string() }
-    }
-
-    fn list(parts: impl Iterator<Item = Self>, separator: &str) -> Self {
-        let (json, texts): (Vec<_>, Vec<_>) = parts.map(|part| (part.json, part.text)).unzip();
-        Self::new(json.into(), texts.join(separator))
-    }
-
-    /// Makes this the field `key` of `object`, whose text goes first.
-    fn within(self, mut object: Value, key: &str, heading: impl std::fmt::Display) -> Self {
-        object[key] = self.json;
-        Self::new(object, format!("{heading}{}", self.text))
-    }
-}
-
-/// A code by its name, or else by its number.
-pub(super) fn named(name: Option<&str>, number: impl ToString) -> String {
-    name.map_or_else(|| number.to_string(), str::to_owned)
 }
 
 pub(super) struct Frames {
@@ -85,8 +61,8 @@ impl Frames {
                 format!("> {}{}", named(function.name(), function), count.unwrap_or_default())
             }
             Some((control, None)) => {
-                (object["acd"], object["dfc"]) =
-                    (control.access_demand().into(), control.is_full().into());
+                object["acd"] = control.access_demand().into();
+                object["dfc"] = control.is_full().into();
                 let function = SecondaryFunction::new(control.function());
                 let flags = flags([(control.access_demand(), "ACD"), (control.is_full(), "DFC")]);
                 format!("< {}{flags}", named(function.name(), function))
@@ -139,6 +115,7 @@ impl Frames {
     ) -> Result {
         object["asdu"] = Value::Null;
         if let Some((type_id, Header { cause, common_address, point, .. }, content)) = asdu {
+            // Below 16, an information number says less than the type does.
             let is_of_type = type_id.name().is_none() || point.information.get() < 16;
             let meaning = if is_of_type { type_id.name() } else { point.name().or(type_id.name()) };
             object["asdu"] = json!({
@@ -172,13 +149,4 @@ pub(super) fn mention_event(asdu: &Asdu<'_>) {
         let (point, content) = (point_name(asdu.header.point), body::show(asdu, None).text);
         warn(format_args!("the relay reports {point}: {content}"));
     }
-}
-
-pub(super) fn point_name(point: Point) -> String {
-    named(point.name(), format!("FUN {} INF {}", point.function, point.information))
-}
-
-/// The names of the flags that are set, each after a comma.
-pub(super) fn flags<const N: usize>(flags: [(bool, &str); N]) -> String {
-    flags.iter().filter(|(is_set, _)| *is_set).flat_map(|(_, name)| [", ", name]).collect()
 }

@@ -7,11 +7,14 @@ use meterwire_line::Duration;
 use time::PrimitiveDateTime;
 use time::macros::datetime;
 
-use super::record::{FIRST_YEAR, Record};
+use super::record::{FIRST_YEAR, Record, is_on};
 use crate::iec103::describe::point_name;
 use crate::output::warn;
 
-pub(super) fn convert(record: &Record, frequency: f32) -> Result<comtrade::Record, LengthError> {
+pub(super) fn convert(
+    record: &Record<'_>,
+    frequency: f32,
+) -> Result<comtrade::Record, LengthError> {
     let trigger = record.listing.time;
     let start = calendar_time(trigger.nearest(record.start));
     let interval = Duration::from_micros(record.interval_micros.into());
@@ -25,15 +28,15 @@ pub(super) fn convert(record: &Record, frequency: f32) -> Result<comtrade::Recor
                 &channel.name,
                 channel.unit,
                 channel.step,
-                channel.samples.clone(),
+                channel.samples.to_vec(),
             )
             .with_phase(phase(channel.info.channel))
             .with_ratio(channel.info.rated_primary, channel.info.rated_secondary),
         )?;
     }
-    for (&point, signal) in &record.signals {
-        let states = (0..record.len).map(|sample| signal.at(sample));
-        converted.add_digital(&point_name(point), states)?;
+    for signal in &record.signals {
+        let states = (0..record.len).map(|sample| is_on(signal, sample));
+        converted.add_digital(&point_name(signal.point()), states)?;
     }
     Ok(converted)
 }

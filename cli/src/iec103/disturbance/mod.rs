@@ -12,14 +12,14 @@ use iec870_5_103::wire::disturbance::{Listing, Status};
 use iec870_5_103::wire::{Address, Asdu, Body, FaultNumber};
 use serde_json::json;
 
+use super::args::parse_address;
 use super::describe::{flags, mention_event};
-use super::parse_address;
 use super::session::{Session, SessionArgs, on_request_only};
 use crate::failure::{Failure, Result};
 use crate::output::{FormatArgs, Report, text};
 use crate::progress;
 use crate::save::save;
-use record::{FIRST_YEAR, Record, Reference};
+use record::{FIRST_YEAR, Memory, Record, Reference};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -79,8 +79,7 @@ impl Args {
         let latest =
             wanted.max_by_key(|listing| (listing.time.to_calendar(FIRST_YEAR), listing.fault));
         let listing = *latest.ok_or(Failure::faulty("the relay does not list such a record"))?;
-        let files =
-            self.upload(&mut session, Record::new(listing, device, self.address, self.reference))?;
+        let files = self.upload(&mut session, listing, &device)?;
         let files: Vec<_> = files.iter().map(|path| path.display().to_string()).collect();
         let sentence = format!("saved fault {} as {}", listing.fault, files.join(", "));
         report.remark(
@@ -97,7 +96,7 @@ impl Args {
             if let Event::Data(_, Asdu { body: Body::DisturbanceList(list), .. }) = event {
                 listings = list.iter().collect();
             }
-            pass_by(event)
+            mention_other_data(event)
         })?;
         result
             .map(|()| listings)
@@ -105,12 +104,18 @@ impl Args {
     }
 
     /// The files are written before the relay is told that it may free the record.
-    fn upload(&self, session: &mut Session, mut record: Record) -> Result<Vec<PathBuf>> {
+    fn upload(
+        &self,
+        session: &mut Session,
+        listing: Listing,
+        device: &str,
+    ) -> Result<Vec<PathBuf>> {
         let failed = |failure| Failure::faulty(format!("the upload failed: {failure}"));
-        session.master.upload(self.address, record.listing.fault).map_err(Failure::faulty)?;
+        session.master.upload(self.address, listing.fault).map_err(Failure::faulty)?;
         let bar = progress::counter("samples", Some(0));
+        let mut memory = Memory::new();
+        let mut assembler = memory.assembler();
         let saved = session.run_until(None, |event| match event {
-            Event::Upload(_, Part::Complete) => Ok(Some(self.save(&record))),
             Event::Upload(_, part) => {
                 match part {
                     Part::Record(info) => {
@@ -119,23 +124,31 @@ impl Args {
                     Part::Samples(samples) => bar.inc(samples.values.len() as u64),
                     _ => {}
                 }
-                Ok(record.add(part).err().map(Err))
+                Ok(assembler.add(part).map_err(Failure::faulty).transpose().map(|uploaded| {
+                    self.save(&Record::new(
+                        uploaded?,
+                        listing,
+                        device,
+                        self.address,
+                        self.reference,
+                    )?)
+                }))
             }
             Event::Finished(_, Procedure::Upload, Err(failure)) => Err(failed(failure)),
-            event => pass_by(event).map(|()| None),
+            event => mention_other_data(event).map(|()| None),
         })?;
         let saved = saved.expect("only a deadline ends a run without a result");
         if saved.is_err() {
             session.master.abort_upload(self.address).map_err(Failure::faulty)?;
         }
-        let acknowledged = session.finish(Procedure::Upload, pass_by);
+        let acknowledged = session.finish(Procedure::Upload, mention_other_data);
         let files = saved?;
         acknowledged?
             .map(|()| files)
             .map_err(|failure| Failure::faulty(format!("the record is saved, but {failure}")))
     }
 
-    fn save(&self, record: &Record) -> Result<Vec<PathBuf>> {
+    fn save(&self, record: &Record<'_>) -> Result<Vec<PathBuf>> {
         let mut files = Vec::new();
         if let Some(name) = &self.output {
             let is_named_whole = name.extension().is_some_and(|end| {
@@ -160,7 +173,7 @@ impl Args {
     }
 }
 
-fn pass_by(event: Event<'_>) -> Result {
+fn mention_other_data(event: Event<'_>) -> Result {
     if let Event::Data(_, asdu) = event {
         mention_event(&asdu);
     }

@@ -5,7 +5,7 @@ use std::error::Error;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::record::{Analogue, Record};
+use super::record::{Analogue, Record, is_on};
 use crate::iec103::describe::point_name;
 
 const WIDTH: u32 = 1000;
@@ -13,14 +13,14 @@ const CHART_HEIGHT: u32 = 260;
 const SIGNAL_HEIGHT: u32 = 24;
 const LABEL_WIDTH: u32 = 130;
 const AXIS_HEIGHT: u32 = 40;
-/// Told apart with any kind of colour vision.
+/// These can be told apart with any kind of colour vision.
 const COLOURS: [RGBColor; 4] =
     [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(90, 90, 90)];
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn<T = ()> = Result<T, Box<dyn Error>>;
 
-pub(super) fn svg(record: &Record) -> Drawn<String> {
+pub(super) fn svg(record: &Record<'_>) -> Drawn<String> {
     let with_unit =
         |unit| record.channels.iter().filter(|channel| channel.unit == unit).collect::<Vec<_>>();
     let charts: Vec<_> =
@@ -38,8 +38,8 @@ pub(super) fn svg(record: &Record) -> Drawn<String> {
         );
         let mut rest = page.titled(&title, ("sans-serif", 22))?;
         for channels in &charts {
-            let area;
-            (area, rest) = rest.split_vertically(CHART_HEIGHT);
+            let (area, below) = rest.split_vertically(CHART_HEIGHT);
+            rest = below;
             draw_channels(record, channels, &area)?;
         }
         if !record.signals.is_empty() {
@@ -50,7 +50,7 @@ pub(super) fn svg(record: &Record) -> Drawn<String> {
     Ok(svg)
 }
 
-fn millis(record: &Record, sample: u16) -> f64 {
+fn millis(record: &Record<'_>, sample: u16) -> f64 {
     f64::from(sample) * f64::from(record.interval_micros) / 1000.0
 }
 
@@ -64,8 +64,8 @@ fn frame<'a, 'b, 'c>(area: &'a Area<'c>) -> ChartBuilder<'a, 'b, SVGBackend<'c>>
     builder
 }
 
-fn draw_channels(record: &Record, channels: &[&Analogue], area: &Area<'_>) -> Drawn {
-    let peak = |channel: &&Analogue| {
+fn draw_channels(record: &Record<'_>, channels: &[&Analogue<'_>], area: &Area<'_>) -> Drawn {
+    let peak = |channel: &&Analogue<'_>| {
         let highest = channel.samples.iter().map(|sample| sample.unsigned_abs()).max().unwrap_or(0);
         f64::from(highest.max(1)) * channel.step.abs()
     };
@@ -93,25 +93,26 @@ fn draw_channels(record: &Record, channels: &[&Analogue], area: &Area<'_>) -> Dr
     Ok(legend.position(SeriesLabelPosition::UpperRight).background_style(WHITE.mix(0.85)).draw()?)
 }
 
-fn draw_signals(record: &Record, area: &Area<'_>) -> Drawn {
+fn draw_signals(record: &Record<'_>, area: &Area<'_>) -> Drawn {
     let rows = record.signals.len() as f64;
     let mut chart = frame(area).build_cartesian_2d(0.0..millis(record, record.len), 0.0..rows)?;
     chart.configure_mesh().disable_mesh().disable_y_axis().x_desc("ms").draw()?;
-    for ((&point, signal), row) in record.signals.iter().zip(0..) {
+    for (signal, row) in record.signals.iter().zip(0..) {
         let low = rows - f64::from(row) - 0.85;
         let level = |on| if on { low + 0.65 } else { low };
-        let changes = signal.0.keys().copied().filter(|&at| at < record.len).chain([record.len]);
+        let positions = signal.changes().iter().map(|change| change.position);
+        let changes = positions.filter(|&at| at < record.len).chain([record.len]);
         let steps = changes.flat_map(|at| {
-            [signal.at(at.saturating_sub(1)), signal.at(at)]
+            [is_on(signal, at.saturating_sub(1)), is_on(signal, at)]
                 .map(|on| (millis(record, at), level(on)))
         });
         chart.draw_series(LineSeries::new(
-            [(0.0, level(signal.at(0)))].into_iter().chain(steps),
+            [(0.0, level(is_on(signal, 0)))].into_iter().chain(steps),
             COLOURS[0],
         ))?;
         let (_, y) = chart.backend_coord(&(0.0, level(true)));
         area.draw(&Text::new(
-            point_name(point),
+            point_name(signal.point()),
             (10, y - area.get_base_pixel().1),
             ("sans-serif", 14),
         ))?;

@@ -6,11 +6,10 @@ use iec870_5_103::slave::Record;
 use iec870_5_103::wire::disturbance::{
     Channel, ChannelInfo, Listing, RecordInfo, Status, Tag, ValueType,
 };
-use iec870_5_103::wire::{DateTime, FaultNumber, InformationNumber, TimeOfDay};
+use iec870_5_103::wire::{DateTime, InformationNumber, TimeOfDay};
 
-use super::point;
+use super::points::{FAULT, point};
 
-pub(super) const FAULT: FaultNumber = FaultNumber::new(1);
 /// Samples are a millisecond apart.
 const SAMPLES: u16 = 200;
 const FAULT_BEGINS: u16 = 60;
