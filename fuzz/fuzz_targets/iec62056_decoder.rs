@@ -9,7 +9,8 @@ use iec62056_21::decoder::{Config, Event};
 use iec62056_21::wire::CheckKind;
 use iec62056_21::{Decoder, ParityMode, Verdict};
 
-const SOUND: &[u8] = b"/XMP5demo\r\n\x021.8.0(001234.567*kWh)\r\n!\r\n\x03\x7a";
+/// From a meter that the input has taught the decoder nothing about.
+const SOUND: &[u8] = b"/XYZ5unheard-of\r\n\x021.8.0(001234.567*kWh)\r\n!\r\n\x03\x7a";
 
 fn decode<const N: usize>(decoder: &mut Decoder<N>, mut input: &[u8], events: &mut Vec<String>) {
     while let Some(event) = decoder.decode(&mut input) {
@@ -17,7 +18,7 @@ fn decode<const N: usize>(decoder: &mut Decoder<N>, mut input: &[u8], events: &m
     }
 }
 
-/// Whole input takes the short cuts, and single bytes never do.
+/// Whole input is copied four bytes at a time, and single bytes never are.
 fn compare<const N: usize>(config: Config, input: &[u8]) -> Decoder<N> {
     let [mut whole, mut bytewise] = [(); 2].map(|()| Decoder::<N>::with_capacity(config));
     let (mut expected, mut found) = (Vec::new(), Vec::new());

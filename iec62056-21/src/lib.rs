@@ -143,9 +143,6 @@ pub use value::{Decimal, Obis, Quantity, Season, Timestamp, Unit, Value, ValueEr
 #[doc(no_inline)]
 pub use wire::{Address, Password};
 
-/// Short cuts pay on a host that reads many meters. A microcontroller's line is slow, and its flash small.
-const SPENDS_MEMORY_ON_SPEED: bool = cfg!(not(target_os = "none"));
-
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct ReadmeExample;

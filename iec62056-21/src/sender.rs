@@ -51,6 +51,11 @@ impl Sender {
         (self.nuls, self.position) = (nuls, if with_message { 0 } else { self.len });
     }
 
+    /// The length of the message in the buffer.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.nuls == 0 && self.position == self.len
     }

@@ -85,6 +85,7 @@ impl Listing {
         let kind = kind.map(|kind| match kind {
             CheckKind::Xor => "xor",
             CheckKind::Sum => "sum",
+            CheckKind::Crc16X25 => "x25",
             _ => "crc16",
         });
         let mut object = json!({"type": "end", "check": check, "kind": kind, "malformed": end.malformed, "skipped": end.skipped});

@@ -204,7 +204,6 @@ impl<const N: usize> Client<N> {
     fn expect_new_meter(&mut self, line: LineSettings) {
         self.link.sender.set_line(line);
         self.link.meter = Meter::default();
-        self.link.receiver.expect_new_meter(&self.link.config);
     }
 
     fn start(&mut self, first: State) {

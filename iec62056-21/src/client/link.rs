@@ -107,6 +107,14 @@ impl<const N: usize> Link<N> {
         _ = self.encode(|buffer| Writer::new(buffer).put(message).map(|()| message.len()));
     }
 
+    /// After a NAK, gives the command the other block check if the meter may be using that.
+    pub(super) fn reconsider_check(&mut self) {
+        self.receiver.evidence().note_nak();
+        if let Some([_soh, covered @ .., check]) = self.outgoing.get_mut(..self.sender.len()) {
+            *check = self.receiver.block_check().of(covered);
+        }
+    }
+
     /// Sends the message, or sends it again, once the line is silent.
     pub(super) fn queue(&mut self, then: Wait) {
         self.queue_behind_nuls(0, then);
@@ -165,9 +173,6 @@ impl<const N: usize> Link<N> {
     /// Notes an answer, and reports it to the caller.
     pub(super) fn report(&mut self, report: Report) {
         self.note_answer();
-        if let Report::End = report {
-            self.receiver.learn_check();
-        }
         self.report = Some(report);
     }
 

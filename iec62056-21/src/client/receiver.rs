@@ -2,8 +2,8 @@
 
 use super::config::Config;
 use super::event::{Error, Event};
-use crate::decoder::{self, Data, DataSet, Decoder, End, Token, Verdict};
-use crate::wire::{BlockCheck, CheckKind, CommandId, Identification, OptionSelect};
+use crate::decoder::{self, CheckEvidence, Data, DataSet, Decoder, End, Token};
+use crate::wire::{BlockCheck, CommandId, Identification, OptionSelect};
 
 /// Something that came from the line. Its text is in the [`Receiver`] until the next byte.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,8 +45,6 @@ struct Answer {
 #[derive(Clone)]
 pub(super) struct Receiver<const N: usize> {
     answer: Answer,
-    /// The pinned check, or the one that the meter has shown in this exchange.
-    check: Option<CheckKind>,
     decoder: Decoder<N>,
 }
 
@@ -54,36 +52,30 @@ impl<const N: usize> Receiver<N> {
     pub(super) fn new(config: &Config) -> Self {
         Self {
             answer: Answer::default(),
-            check: config.check,
-            decoder: Decoder::with_capacity(decoder::Config::new().with_parity(config.parity)),
-        }
-    }
-
-    /// Forgets the check that the last meter has shown.
-    pub(super) fn expect_new_meter(&mut self, config: &Config) {
-        self.check = config.check;
-    }
-
-    /// Keeps to the check of the message that has just ended, if it held.
-    pub(super) fn learn_check(&mut self) {
-        if let Verdict::Verified(kind) = self.last_end().verdict {
-            self.check = Some(kind);
+            decoder: Decoder::with_capacity(
+                decoder::Config::new().with_parity(config.parity).with_check(config.check),
+            ),
         }
     }
 
     /// The check to send commands with.
     pub(super) fn block_check(&self) -> BlockCheck {
-        self.check.map_or(BlockCheck::Xor, CheckKind::block_check)
+        self.decoder.block_check()
+    }
+
+    /// What the meter has shown of its check.
+    pub(super) fn evidence(&mut self) -> &mut CheckEvidence {
+        self.decoder.evidence()
     }
 
     /// Drops any part of a message. Data count again from the next identification or STX.
     pub(super) fn discard_message(&mut self) {
-        self.decoder.restart(self.check, true);
+        self.decoder.restart(true);
     }
 
     /// Drops any part of a message. Data count again at once, even without STX.
     pub(super) fn expect_block_without_stx(&mut self) {
-        self.decoder.restart(self.check, false);
+        self.decoder.restart(false);
     }
 
     pub(super) fn expect_answer(&mut self) {

@@ -1,7 +1,7 @@
 //! Codes, brackets and lines.
 
 use super::header;
-use super::message::Stage;
+use super::message::{Signs, Stage};
 use super::{Byte, Decoder, Fault, Overflow, Position, SUB, Token};
 use crate::wire::{ACK, is_printable};
 
@@ -58,8 +58,7 @@ impl<const N: usize> Decoder<N> {
             Position::Between if is_in_data && byte == SUB => self.start_text(),
             Position::Text | Position::Value if is_in_data => {}
             position => {
-                self.message.is_doubtful |=
-                    self.message.stage == Stage::Running || position != Position::Between;
+                self.message.note_if(self.message.stage == Stage::Running || position != Position::Between, Signs::ODD);
                 self.skip_partial();
                 return self.message.skip(1);
             }
@@ -125,7 +124,7 @@ impl<const N: usize> Decoder<N> {
             fault.is_none() && header::is_dated_row(self.buffered()) && self.accepts_data();
         if self.message.stage < Stage::Opened && !is_row {
             if fault == Some(Fault::Bracket) {
-                self.message.is_cut = true;
+                self.message.has(Signs::CUT) = true;
             }
             self.skip_partial();
             return Byte::Left;
@@ -136,7 +135,7 @@ impl<const N: usize> Decoder<N> {
         if fault.is_some() {
             self.message.malformed = self.message.malformed.saturating_add(1);
         }
-        self.message.is_doubtful |= fault.is_some();
+        self.message.note_if(fault.is_some(), Signs::ODD);
         self.token = Some(fault.map_or(Token::Line, Token::Malformed));
         Byte::Left
     }

@@ -9,8 +9,6 @@ use crate::wire::{CheckKind, CommandId, Identification, OptionSelect, Piece, Tex
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-// A tag of its own keeps the fields aligned, so that callers load them whole.
-#[repr(usize)]
 pub enum Event<'a> {
     /// A request, with its address. It is empty if the request is for any meter.
     Request(Text<'a>),
@@ -48,6 +46,11 @@ pub enum Data<'a> {
 /// One pair of brackets, and the code that it belongs to.
 ///
 /// `1.6.0(02.468*kW)(2603100930)` is two data sets with the code `1.6.0`, and the indexes 0 and 1.
+///
+/// Brackets within brackets are part of the value: `0.2.0((ER11))` has the value `(ER11)`. A value
+/// may go on over several lines, whose line ends are left out. If its lines hold data sets, as in a
+/// billing history, each line is one value of the outer code, such as `1.8.0(001000.000*kWh)`. So a
+/// nested set never comes under its own code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
@@ -133,6 +136,11 @@ pub struct End {
     pub malformed: u16,
     /// Bytes since the last end that belonged to nothing, line ends aside.
     pub skipped: u32,
+    /// The block check failed, but the other kind of block check would hold. Either the data are
+    /// damaged, or the meter uses that kind: read it again, and a second message that agrees is
+    /// verified. See [`Decoder`](super::Decoder#checks).
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub fits_other_check: bool,
 }
 
 impl End {
@@ -142,6 +150,7 @@ impl End {
         is_push: false,
         malformed: 0,
         skipped: 0,
+        fits_other_check: false,
     };
 }
 
@@ -157,21 +166,22 @@ pub enum Verdict {
     /// The message is whole and sound, in a form that has no check.
     #[error("the message has no check")]
     Absent,
-    /// The data are whole and sound, but the check is missing that their STX announced, or that
-    /// the caller pinned.
+    /// The data are whole and sound, but the check is missing that their STX announced, that
+    /// the caller pinned, or that this meter has sent before.
     #[error("the check is missing")]
     CheckMissing,
     /// The check is wrong.
     #[error("the {kind} is {sent:#04X}, but the data give {computed:#04X}")]
     Mismatch {
-        /// The pinned kind, or else the standard's for such a message.
+        /// The pinned kind, or else the one that this meter is taken to use.
         kind: CheckKind,
         /// The check in the message.
         sent: u16,
         /// The check of its data.
         computed: u16,
     },
-    /// The UART reported an error, or a message without a check held something malformed.
+    /// The UART reported an error, or the message has damage that its check cannot see, or it has
+    /// no check and held something malformed.
     #[error("characters were damaged on the line")]
     Damaged,
     /// The start or the end is missing.

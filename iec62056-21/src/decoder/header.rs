@@ -1,4 +1,4 @@
-//! Finds the lines that start a message, even behind the remains of another.
+//! Finds the lines that start a message, even behind other text or the remains of another message.
 
 use crate::wire::{Address, Identification};
 
@@ -8,30 +8,71 @@ pub(super) enum Header {
     Identification,
 }
 
-/// The request or identification that `line` ends with, and where it starts.
-///
-/// A `/` alone proves nothing: real identifications, values and units hold them.
-pub(super) fn find(line: &[u8]) -> Option<(usize, Header)> {
-    let mut found = None;
-    for (start, _) in line.iter().enumerate().filter(|&(_, &byte)| byte == b'/') {
-        let rest = line.get(start..)?;
-        if Address::in_request(rest).is_some() {
-            return Some((start, Header::Request));
-        }
-        // The same maker again is the same meter, starting over.
-        let is_own_start = |(first, _): (usize, Header)| {
-            line.iter().skip(first).zip(rest).take(5).all(|(a, b)| a == b)
-        };
-        if found.is_none_or(is_own_start) && Identification::parse(rest).is_ok() {
-            found = Some((start, Header::Identification));
-        }
-    }
-    found
+/// What stands before a `/` that does not start its line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Place {
+    /// The data of a message, which may have been cut short.
+    InData,
+    /// Anything else, such as a greeting.
+    InText,
 }
 
-/// Whether the `!` that follows `line` would close a request.
+/// The request or identification that `line` ends with, and where it starts. `starts_line` says that
+/// no text has come before `line`.
+///
+/// A `/` alone proves nothing: greetings, identifications, values and units hold them.
+pub(super) fn find(line: &[u8], starts_line: bool, place: Place) -> Option<(usize, Header)> {
+    let mut found: Option<(usize, &[u8])> = None;
+    let mut rest = line;
+    while let [first, after @ ..] = rest {
+        let start = line.len() - rest.len();
+        if *first == b'/' {
+            if Address::in_request(rest).is_some() {
+                return Some((start, Header::Request));
+            }
+            let is_plausible = match found {
+                // The same maker again is the same meter, starting over.
+                Some((_, earlier)) => earlier.first_chunk::<4>() == rest.first_chunk(),
+                None if start == 0 && starts_line => !is_path(after),
+                None => has_makers_letters(after, place),
+            };
+            if is_plausible && Identification::parse(rest).is_ok() {
+                found = Some((start, rest));
+            }
+        }
+        rest = after;
+    }
+    found.map(|(start, _)| (start, Header::Identification))
+}
+
+/// Whether the text after a `/` is a path or a word, as in `/home/meter`.
+fn is_path(text: &[u8]) -> bool {
+    text.first().is_some_and(u8::is_ascii_lowercase)
+        && text.iter().any(|byte| matches!(byte, b'/' | b' '))
+}
+
+/// Whether the text after a `/` starts as real identifications do, unlike `/Linux` or `/kWh`.
+fn has_makers_letters(text: &[u8], place: Place) -> bool {
+    let [x @ b'A'..=b'Z', y, z, baud, ..] = *text else { return false };
+    match place {
+        Place::InData => baud.is_ascii_digit() || y.is_ascii_uppercase(),
+        Place::InText => {
+            baud.is_ascii_digit()
+                && y.is_ascii_alphabetic()
+                && z.is_ascii_alphabetic()
+                && !is_port_name([x, y, z])
+        }
+    }
+}
+
+/// A converter's greeting may name these after a `/`, with a digit that looks like a baud character.
+fn is_port_name(letters: [u8; 3]) -> bool {
+    matches!(&letters, b"ACM" | b"COM" | b"ETH" | b"LAN" | b"TCP" | b"UDP" | b"USB")
+}
+
+/// Whether a `!` after `line` would close a request.
 pub(super) fn has_request_start(line: &[u8]) -> bool {
-    line.iter().zip(line.iter().skip(1)).any(|pair| pair == (&b'/', &b'?'))
+    line.windows(2).any(|pair| matches!(pair, b"/?"))
 }
 
 /// Whether `line` starts like `DD.MM.YYYY`.

@@ -1,63 +1,39 @@
 //! A streaming decoder for everything that either side of a line can send.
+//!
+//! Nearly all input is runs of plain characters between a few marks: `code(value*unit)` and a line
+//! end. The decoder copies each run four bytes at a time, and updates its checks once for each data
+//! set. Any other character is looked at alone, since it may start or end a message, or be damage.
 
-mod data;
+mod brackets;
+mod buffer;
+mod config;
+mod ending;
 mod event;
+mod evidence;
 mod framing;
 mod header;
+mod lines;
 mod message;
 mod parity;
-mod short_cut;
+mod position;
+mod runs;
+mod token;
 
-use core::ops::ControlFlow;
-
+use buffer::Buffer;
+pub use config::Config;
 pub use event::{Data, DataSet, End, Event, Fault, Fragment, Malformed, Verdict};
-use message::{Message, Stage};
+pub(crate) use evidence::CheckEvidence;
+use message::{Message, Signs, Stage};
 pub use parity::ParityMode;
 pub(crate) use parity::{Checked, ParityFilter};
+use position::{LOST, OpenValue, Position, Step, UnitMark};
+pub(crate) use token::Token;
 
 use crate::value::Value;
 use crate::wire::{
-    BaudCharacter, CheckKind, Identification, OptionSelect, Piece, Procedure, Selection, Text,
+    BaudCharacter, BlockCheck, CheckKind, CommandId, CrcChoice, Identification, OptionSelect,
+    Piece, Procedure, Selection, Text,
 };
-
-/// Stands in for a character that the UART lost.
-const SUB: u8 = 0x1A;
-
-/// How a [`Decoder`] judges what it is fed.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Config {
-    check: Option<CheckKind>,
-    parity: ParityMode,
-    start_required: bool,
-}
-
-impl Config {
-    /// The defaults: any check or none, no parity in bit 7, and data taken from wherever they start.
-    pub const fn new() -> Self {
-        Self { check: None, parity: ParityMode::Uart, start_required: false }
-    }
-
-    /// Accepts only this kind of check. Pin it where you know the meter: with two block checks to
-    /// choose from, twice as many damaged messages pass.
-    #[must_use]
-    pub const fn with_check(self, check: Option<CheckKind>) -> Self {
-        Self { check, ..self }
-    }
-
-    /// Who deals with the parity bit.
-    #[must_use]
-    pub const fn with_parity(self, parity: ParityMode) -> Self {
-        Self { parity, ..self }
-    }
-
-    /// Skips data that follow no identification and no STX. Set it on a live line, where the first
-    /// bytes may come from the middle of a message, and `1.7.0` may be the rest of `21.7.0`.
-    #[must_use]
-    pub const fn with_start_required(self, start_required: bool) -> Self {
-        Self { start_required, ..self }
-    }
-}
 
 /// Turns bytes into [`Event`]s, through a buffer of `N` bytes that holds one data set.
 ///
@@ -84,104 +60,49 @@ impl Config {
 /// # Ok::<(), iec62056_21::ValueError>(())
 /// ```
 ///
+/// # Checks
+///
+/// A push has DSMR's CRC, and a block the standard's XOR. Some meters send a sum in place of the XOR.
+/// The decoder accepts that on evidence only, since a damaged message may fit it by chance:
+///
+/// - the maker's letters are `KAM`, `EKT` or `EMR`; or
+/// - two messages in a row fit the sum, and one of them is more than a bit away from fitting the XOR.
+///   The first still ends in a mismatch, with [`End::fits_other_check`] set.
+///
+/// A meter that has shown its check keeps it until another identification comes. For a meter of
+/// those three makers that sends the XOR, [pin](Config::with_check) it: until it has shown that, one
+/// flipped bit can pass for a sum.
+///
 /// # Limits
 ///
 /// `N` is at least 48. An identification or a line without brackets may be `N` long, and a code
 /// half of that. A value that does not fit beside its code comes in [`Fragment`]s.
 #[derive(Clone)]
-// The buffer comes last, so that the short instructions of a Cortex-M reach the other fields.
-#[repr(C)]
 pub struct Decoder<const N: usize = 128> {
-    position: Position,
-    /// A CR, STX or SOH, whose meaning depends on the next byte.
-    held: Option<u8>,
-    owes_substitute: bool,
-    starts_line: bool,
-    fault: Option<Fault>,
-    overflow: Overflow,
-    token: Option<Token>,
-    message: Message,
     config: Config,
+    crc: CrcChoice,
     parity: ParityFilter,
-    len: usize,
-    code_len: usize,
-    /// The values of the code so far.
-    count: u32,
-    last_end: End,
+    evidence: CheckEvidence,
+    message: Message,
+    position: Position,
+    /// A CR, STX or SOH. What it means depends on the next character.
+    held: Option<u8>,
+    /// The UART lost a character, and [`LOST`] has yet to be decoded in its place.
+    has_lost_character: bool,
+    /// No data have come on this line yet.
+    starts_line: bool,
     /// `code(value`, or a line. It stays until the next one starts, since events borrow it.
-    buffer: [u8; N],
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Position {
-    /// Where a code or a bracket may start.
-    Between,
-    /// In a code, or in a line without brackets.
-    Text,
-    Value,
-    /// After SOH. The buffer holds the letter and the digit.
-    Command,
-    /// On the line of the `!`. The buffer holds the CRC's digits.
-    Trailer,
-    /// After that line, where ETX may come.
-    Tail,
-    /// After ETX.
-    Check,
-    /// After EOT.
-    PartialCheck,
-}
-
-/// How far a value has outgrown the buffer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Overflow {
-    None,
-    /// A fragment is out, and still in the buffer.
-    Shown,
-    Dropped,
-}
-
-/// An event whose details are still in the decoder, so that a client can keep it until `poll`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Token {
-    Request,
-    Identification,
-    OptionSelect,
-    Ack,
-    Nak,
-    Command,
-    End,
-    Set,
-    SetOnNewLine,
-    FirstPiece,
-    MiddlePiece,
-    LastPiece,
-    Line,
-    Malformed(Fault),
-}
-
-impl Token {
-    pub(crate) fn is_set(self) -> bool {
-        matches!(self, Self::Set | Self::SetOnNewLine)
-    }
-
-    pub(crate) fn is_data(self) -> bool {
-        self.is_set()
-            || matches!(
-                self,
-                Self::FirstPiece
-                    | Self::MiddlePiece
-                    | Self::LastPiece
-                    | Self::Line
-                    | Self::Malformed(_)
-            )
-    }
-}
-
-/// What became of a byte. One that is left is offered again, so a byte can cause several events.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Byte {
-    Taken,
-    Left,
+    buffer: Buffer<N>,
+    /// The length of the code at the start of the buffer.
+    code_len: usize,
+    /// How many values that code has had.
+    value_count: u32,
+    value: OpenValue,
+    /// What is wrong with the text in the buffer.
+    fault: Option<Fault>,
+    /// The event that the last character has completed.
+    token: Option<Token>,
+    last_end: End,
 }
 
 impl Decoder {
@@ -203,63 +124,43 @@ impl<const N: usize> Decoder<N> {
         const { assert!(N >= 48, "the buffer must hold at least 48 bytes") };
         Self {
             config,
+            crc: CrcChoice::new(config.check),
             parity: ParityFilter::new(config.parity),
+            evidence: CheckEvidence::NONE,
             message: Message::new(),
             position: Position::Between,
             held: None,
-            owes_substitute: false,
-            buffer: [0; N],
-            len: 0,
-            code_len: 0,
-            count: 0,
+            has_lost_character: false,
             starts_line: true,
+            buffer: Buffer::new(),
+            code_len: 0,
+            value_count: 0,
+            value: OpenValue::NEW,
             fault: None,
-            overflow: Overflow::None,
             token: None,
             last_end: End::NONE,
         }
     }
 
     /// Takes bytes from the front of `input` up to the next event. `None` means that all are taken.
-    // Inlined, the event would be put together piecemeal from all the ways that make one.
-    #[inline(never)]
     pub fn decode(&mut self, input: &mut &[u8]) -> Option<Event<'_>> {
-        if !crate::SPENDS_MEMORY_ON_SPEED {
-            let token = self.advance(input);
-            return self.event(token);
-        }
-        match self.take_plain_data_set(input) {
-            Some(plain) => self.plain_data_set(plain),
-            None => self.decode_slowly(input),
-        }
-    }
-
-    #[inline(never)]
-    fn decode_slowly(&mut self, input: &mut &[u8]) -> Option<Event<'_>> {
-        loop {
-            self.take_plain_text(input);
-            if let ControlFlow::Break(token) = self.take_byte(input) {
-                return self.event(token);
-            }
-            if let Some(plain) = self.take_plain_data_set(input) {
-                return self.plain_data_set(plain);
-            }
-        }
+        let token = self.advance(input)?;
+        Some(self.event(token))
     }
 
     /// Reports a character that the UART could not receive, once the bytes before it are decoded.
     pub fn handle_line_error(&mut self) {
-        self.owes_substitute = true;
+        self.has_lost_character = true;
     }
 
     /// Ends the input, at the end of a file or after a silence. Call it until it returns `None`; the
     /// decoder is then ready for more.
     ///
-    /// A readout with neither STX nor the empty line of a push ends only here, or with the next
-    /// byte, since ETX might still follow.
+    /// Two forms of readout end only here, or with the next byte, since more might follow: one with
+    /// neither STX nor the empty line of a push, and one whose ETX comes without a `!`.
     pub fn finish(&mut self) -> Option<Event<'_>> {
-        let token = self.conclude();
-        self.event(token)
+        let token = self.conclude()?;
+        Some(self.event(token))
     }
 
     /// The bytes that have belonged to nothing since the last [`End`].
@@ -267,56 +168,56 @@ impl<const N: usize> Decoder<N> {
         self.message.skipped
     }
 
-    /// Like `decode`, but without the short cuts, which a live line has no use for.
+    /// Like `decode`, but the event stays in the decoder.
     pub(crate) fn advance(&mut self, input: &mut &[u8]) -> Option<Token> {
         loop {
-            if let ControlFlow::Break(token) = self.take_byte(input) {
-                return token;
+            if self.held.is_none() && !self.has_lost_character && self.parity.passes_ascii() {
+                self.take_runs(input);
+            }
+            if self.token.is_some() || (input.is_empty() && !self.has_lost_character) {
+                return self.token.take();
+            }
+            self.take_character(input);
+            if self.token.is_some() {
+                return self.token.take();
             }
         }
     }
 
-    /// Breaks with an event, or without one if there is no byte.
-    fn take_byte(&mut self, input: &mut &[u8]) -> ControlFlow<Option<Token>> {
+    /// Decodes one character, which stays in `input` if it is needed again after an event.
+    fn take_character(&mut self, input: &mut &[u8]) {
         let (character, rest) = match input.split_first() {
-            _ if self.owes_substitute => (SUB, *input),
-            None => return ControlFlow::Break(None),
-            Some((&byte, rest)) => {
-                let may_be_8_bit = matches!(
-                    self.position,
-                    Position::Value | Position::Check | Position::PartialCheck
-                );
-                match self.parity.check(byte, may_be_8_bit) {
+            Some((&byte, rest)) if !self.has_lost_character => {
+                match self.parity.check(byte, self.position.may_hold_8_bits()) {
                     Checked::Good(character) => (character, rest),
                     Checked::Bad => {
-                        (self.owes_substitute, *input) = (true, rest);
-                        return ControlFlow::Continue(());
+                        self.has_lost_character = true;
+                        *input = rest;
+                        return;
                     }
                     Checked::Changed => {
-                        self.owes_substitute =
-                            self.message.stage != Stage::Idle || self.is_in_header();
-                        return ControlFlow::Continue(());
+                        self.has_lost_character =
+                            self.message.stage != Stage::Idle || self.position == Position::Header;
+                        return;
                     }
                 }
             }
+            _ => (LOST, *input),
         };
-        self.message.has_line_error |= self.owes_substitute;
-        if self.step(character) == Byte::Taken {
-            // The CRC ends with the `!`, which `step` has covered.
-            match self.position {
-                Position::Trailer if character == b'!' => {}
-                Position::Trailer => self.message.checks.update_block(character),
-                _ => self.message.checks.update(&[character]),
-            }
-            (self.owes_substitute, *input) = (false, rest);
+        self.message.note_if(self.has_lost_character, Signs::LINE_ERROR);
+        let is_in_trailer = self.position == Position::Trailer;
+        if self.step(character) == Step::Taken {
+            self.message.cover_character(character, is_in_trailer);
+            self.has_lost_character = false;
+            *input = rest;
         }
-        self.token.take().map_or(ControlFlow::Continue(()), |token| ControlFlow::Break(Some(token)))
     }
 
-    #[inline(never)]
-    fn event(&self, token: Option<Token>) -> Option<Event<'_>> {
-        Some(match token? {
-            Token::Request => Event::Request(self.text(2, self.len.saturating_sub(1))),
+    fn event(&self, token: Token) -> Event<'_> {
+        match token {
+            Token::Request => {
+                Event::Request(self.buffer.text(2..self.buffer.len().saturating_sub(1)))
+            }
             Token::Identification => Event::Identification(self.identification()),
             Token::OptionSelect => Event::OptionSelect(self.option_select()),
             Token::Ack => Event::Ack,
@@ -324,49 +225,59 @@ impl<const N: usize> Decoder<N> {
             Token::Command => Event::Command(self.command_id()),
             Token::End => Event::End(self.last_end),
             token => Event::Data(self.data(token)),
-        })
+        }
+    }
+
+    pub(crate) fn identification(&self) -> Identification<'_> {
+        Identification::already_parsed(self.buffer.as_slice())
     }
 
     pub(crate) fn option_select(&self) -> OptionSelect {
-        let [_, v, z, y] = self.buffer.first_chunk().copied().unwrap_or_default();
+        let [_, v, z, y] = self.buffer.first_bytes();
         OptionSelect::new(Procedure::new(v), BaudCharacter::new(z), Selection::new(y))
+    }
+
+    pub(crate) fn command_id(&self) -> CommandId {
+        let [letter, digit, ..] = self.buffer.first_bytes();
+        CommandId::already_parsed(letter, digit)
     }
 
     pub(crate) fn last_end(&self) -> &End {
         &self.last_end
     }
 
-    pub(crate) fn identification(&self) -> Identification<'_> {
-        Identification::already_parsed(self.buffered())
-    }
-
     pub(crate) fn data(&self, token: Token) -> Data<'_> {
-        let (code, index) = (self.text(0, self.code_len), self.count.wrapping_sub(1));
+        let code = self.buffer.text(0..self.code_len);
+        let index = self.value_count.wrapping_sub(1);
+        let (start, end) = (self.code_len + 1, self.buffer.len());
         let (piece, end) = match token {
-            Token::Line => return Data::Line(Text(self.buffered().trim_ascii_end())),
+            Token::Set | Token::SetOnNewLine => {
+                let value = match self.value.unit {
+                    UnitMark::At(star) => Value::verbatim(self.buffer.text(start..star))
+                        .with_unit(self.buffer.text(star + 1..end)),
+                    _ => Value::verbatim(self.buffer.text(start..end)),
+                };
+                let starts_line = token == Token::SetOnNewLine;
+                return Data::Set(DataSet { code, index, value, starts_line });
+            }
+            Token::Line => return Data::Line(Text(self.buffer.trimmed())),
             Token::Malformed(fault) => {
-                return Data::Malformed(Malformed { text: Text(self.buffered()), fault });
+                let has_next_line = self.position == Position::AfterUnclosedValue;
+                let end = if has_next_line { self.value.line_start } else { end };
+                return Data::Malformed(Malformed { text: self.buffer.text(0..end), fault });
             }
             Token::FirstPiece => (Piece::First, N - Self::KEPT),
             Token::MiddlePiece => (Piece::Middle, N - Self::KEPT),
-            _ => (Piece::Last, self.len),
+            _ => (Piece::Last, end),
         };
-        let text = self.text(self.code_len + 1, end);
-        match token.is_set() {
-            true => Data::Set(DataSet {
-                code,
-                index,
-                value: Value::parse(text.0),
-                starts_line: token == Token::SetOnNewLine,
-            }),
-            false => Data::Fragment(Fragment { code, index, text, piece }),
-        }
+        Data::Fragment(Fragment { code, index, text: self.buffer.text(start..end), piece })
     }
 
-    /// Forgets any message, but not what was learnt about parity.
-    pub(crate) fn restart(&mut self, check: Option<CheckKind>, start_required: bool) {
-        self.config = self.config.with_check(check).with_start_required(start_required);
-        (self.held, self.owes_substitute) = (None, false);
+    /// Forgets any message, but not what was learnt about parity and the meter's check.
+    pub(crate) fn restart(&mut self, start_required: bool) {
+        self.config = self.config.with_start_required(start_required);
+        self.held = None;
+        self.has_lost_character = false;
         self.end(Verdict::Truncated);
         self.token = None;
     }
@@ -375,13 +286,13 @@ impl<const N: usize> Decoder<N> {
         self.parity
     }
 
-    #[inline]
-    fn text(&self, start: usize, end: usize) -> Text<'_> {
-        Text(self.buffer.get(start..end).unwrap_or_default())
+    /// The block check that the meter is taken to use, and that commands are sent with.
+    pub(crate) fn block_check(&self) -> BlockCheck {
+        self.config.check.map_or(self.evidence.block_check(), CheckKind::block_check)
     }
 
-    fn buffered(&self) -> &[u8] {
-        self.text(0, self.len).0
+    pub(crate) fn evidence(&mut self) -> &mut CheckEvidence {
+        &mut self.evidence
     }
 }
 

@@ -38,7 +38,7 @@ pub(crate) enum Checked {
 pub(crate) struct ParityFilter {
     mode: ParityMode,
     in_bit_7: bool,
-    last: u8,
+    follows_cr_with_parity: bool,
     has_seen_line_end: bool,
 }
 
@@ -48,19 +48,22 @@ impl ParityFilter {
         Self {
             mode,
             in_bit_7: !matches!(mode, ParityMode::Uart),
-            last: 0,
+            follows_cr_with_parity: false,
             has_seen_line_end: false,
         }
     }
 
-    pub(crate) const fn is_in_bit_7(self) -> bool {
-        self.in_bit_7
+    /// Whether ASCII bytes are characters as they come, and can tell the filter nothing.
+    pub(crate) const fn passes_ascii(&self) -> bool {
+        !self.in_bit_7 && !self.follows_cr_with_parity
     }
 
     /// Whether CR LF has come with its parity, which noise is unlikely to look like.
     pub(crate) fn is_overlooked(self) -> bool {
         self.mode == ParityMode::Uart && self.has_seen_line_end
     }
+
+    /// Whether what is sent needs its parity in bit 7.
     pub(crate) fn is_to_be_added(self) -> bool {
         self.mode == ParityMode::Software || (self.in_bit_7 && self.has_seen_line_end)
     }
@@ -68,7 +71,8 @@ impl ParityFilter {
     /// `may_be_8_bit` is for places where a set bit 7 proves nothing, as in the unit `°C`.
     pub(crate) fn check(&mut self, byte: u8, may_be_8_bit: bool) -> Checked {
         let detects = self.mode == ParityMode::Detect;
-        self.has_seen_line_end |= (core::mem::replace(&mut self.last, byte), byte) == (0x8D, b'\n');
+        self.has_seen_line_end |= self.follows_cr_with_parity && byte == b'\n';
+        self.follows_cr_with_parity = byte == b'\r' | 0x80;
         let changed = match (self.in_bit_7, strip_even_parity(byte)) {
             (true, Some(character)) => return Checked::Good(character),
             (true, None) if !detects || !byte.is_ascii() => return Checked::Bad,

@@ -9,6 +9,7 @@ mod unit;
 use core::fmt;
 
 pub use decimal::Decimal;
+pub(crate) use decimal::skip_spaces;
 pub use names::Name;
 pub use obis::{BillingPeriod, Obis};
 pub(crate) use timestamp::parse_dated;
@@ -87,15 +88,18 @@ impl<'a> Value<'a> {
     }
 
     /// Splits what stood in brackets at its `*`. With several, as in `098*C&096*C`, it is all text;
-    /// see [`parts`](Self::parts).
+    /// see [`parts`](Self::parts). So it is with brackets inside.
     #[inline]
     pub fn parse(contents: &'a [u8]) -> Self {
         let is_star = |&byte: &u8| byte == b'*';
+        let has_brackets = contents.iter().any(|&byte| byte == b'(');
         let (text, rest) = contents
             .split_at_checked(contents.iter().position(is_star).unwrap_or(0))
             .unwrap_or_default();
         match rest {
-            [b'*', unit @ ..] if !unit.iter().any(is_star) => Self::verbatim(text).with_unit(unit),
+            [b'*', unit @ ..] if !unit.iter().any(is_star) && !has_brackets => {
+                Self::verbatim(text).with_unit(unit)
+            }
             _ => Self::verbatim(contents),
         }
     }
@@ -220,12 +224,8 @@ fn trim(mut text: &[u8]) -> &[u8] {
     text
 }
 
-/// Inlined, its vector constants would be loaded anew in every turn of the caller's loop.
-#[inline(never)]
 fn first_not_hex(text: &[u8]) -> Option<usize> {
-    // Without an early exit, this test runs in vector registers.
-    let is_sound = text.iter().fold(true, |is_sound, digit| is_sound & digit.is_ascii_hexdigit());
-    if is_sound { None } else { text.iter().position(|digit| !digit.is_ascii_hexdigit()) }
+    text.iter().position(|digit| !digit.is_ascii_hexdigit())
 }
 
 /// The value of a character that is known to be a hexadecimal digit.

@@ -81,66 +81,47 @@ impl Obis {
     }
 
     /// Reads a code. A point may stand for the `*`, as in `C.60.5.1`.
-    #[inline]
     pub fn parse(text: &[u8]) -> Result<Self, ValueError> {
-        if crate::SPENDS_MEMORY_ON_SPEED
-            && let Some(code) = Self::parse_dsmr_form(text)
-        {
-            return Ok(code);
-        }
-        Self::parse_any_form(text)
-    }
-
-    /// `A-B:C.D.E`, with one digit for A and B and up to two for the others.
-    #[inline]
-    fn parse_dsmr_form(text: &[u8]) -> Option<Self> {
-        let digit = |character: &u8| Some(character.wrapping_sub(b'0')).filter(|&digit| digit < 10);
-        let number = |tens, ones| Some(digit(tens)? * 10 + digit(ones)?);
-        let [a, b'-', b, b':', rest @ ..] = text else { return None };
-        let (quantity, rest) = match rest {
-            [ones, b'.', rest @ ..] => (digit(ones)?, rest),
-            [tens, ones, b'.', rest @ ..] => (number(tens, ones)?, rest),
-            _ => return None,
-        };
-        let (processing, tariff) = match rest {
-            [d, b'.', e] => (digit(d)?, digit(e)?),
-            [tens, ones, b'.', e] => (number(tens, ones)?, digit(e)?),
-            [d, b'.', tens, ones] => (digit(d)?, number(tens, ones)?),
-            _ => return None,
-        };
-        Some(Self::new(quantity, processing, tariff).with_source(digit(a)?, digit(b)?))
-    }
-
-    #[inline(never)]
-    fn parse_any_form(text: &[u8]) -> Result<Self, ValueError> {
-        Self::parse_groups(text)
-            .map_err(|Unread(len)| ValueError::Unexpected { position: text.len() - len })
-    }
-
-    fn parse_groups(text: &[u8]) -> Result<Self, Unread> {
-        let (mut medium, mut channel, mut tariff, mut period) = (None, None, None, None);
-        let (mut quantity, mut rest) = group(text)?;
-        if let [b'-', after @ ..] = rest {
-            medium = Some(quantity);
-            (quantity, rest) = group(after)?;
-        }
-        if let [b':', after @ ..] = rest {
-            channel = Some(quantity);
-            (quantity, rest) = group(after)?;
-        }
-        let [b'.', after @ ..] = rest else { return Err(Unread(rest.len())) };
-        let (processing, mut rest) = group(after)?;
-        if let [b'.', after @ ..] = rest {
-            (tariff, rest) = group(after).map(|(number, rest)| (Some(number), rest))?;
-        }
-        if let [mark @ (b'&' | b'*' | b'.'), after @ ..] = rest {
-            let closed =
-                if *mark == b'&' { BillingPeriod::Manual } else { BillingPeriod::Automatic };
-            (period, rest) = group(after).map(|(number, rest)| (Some(closed(number)), rest))?;
-        }
-        match rest {
-            [] => Ok(Self { medium, channel, quantity, processing, tariff, period }),
-            _ => Err(Unread(rest.len())),
+        let unexpected = |rest: &[u8]| ValueError::Unexpected { position: text.len() - rest.len() };
+        let mut code = Self { tariff: None, ..Self::new(0, 0, 0) };
+        let mut expected = Group::AToC;
+        let mut rest = text;
+        loop {
+            let (number, after) = group(rest).map_err(unexpected)?;
+            let Some((mark, after_mark)) = after.split_first() else {
+                match expected {
+                    Group::AToC | Group::BOrC | Group::C => return Err(unexpected(after)),
+                    Group::D => code.processing = number,
+                    Group::E => code.tariff = Some(number),
+                    Group::F => code.period = Some(BillingPeriod::Automatic(number)),
+                    Group::ManualF => code.period = Some(BillingPeriod::Manual(number)),
+                }
+                return Ok(code);
+            };
+            expected = match (mark, expected) {
+                (b'-', Group::AToC) => {
+                    code.medium = Some(number);
+                    Group::BOrC
+                }
+                (b':', Group::AToC | Group::BOrC) => {
+                    code.channel = Some(number);
+                    Group::C
+                }
+                (b'.', Group::AToC | Group::BOrC | Group::C) => {
+                    code.quantity = number;
+                    Group::D
+                }
+                (b'.' | b'*' | b'&', Group::D) => {
+                    code.processing = number;
+                    if *mark == b'.' { Group::E } else { Group::period_after(*mark) }
+                }
+                (b'.' | b'*' | b'&', Group::E) => {
+                    code.tariff = Some(number);
+                    Group::period_after(*mark)
+                }
+                _ => return Err(unexpected(after)),
+            };
+            rest = after_mark;
         }
     }
 
@@ -165,25 +146,41 @@ impl Obis {
     }
 }
 
-/// How many characters were left at one that does not fit.
-struct Unread(usize);
+/// The group that the next number of a code is. Only the mark after it tells A, B and C apart.
+#[derive(Clone, Copy)]
+enum Group {
+    AToC,
+    BOrC,
+    C,
+    D,
+    E,
+    F,
+    ManualF,
+}
 
-#[inline(never)]
-fn group(text: &[u8]) -> Result<(u8, &[u8]), Unread> {
+impl Group {
+    fn period_after(mark: u8) -> Self {
+        if mark == b'&' { Self::ManualF } else { Self::F }
+    }
+}
+
+/// A number of up to three digits or a letter, and the text after it. The error is the text from the
+/// character that does not fit.
+fn group(text: &[u8]) -> Result<(u8, &[u8]), &[u8]> {
     let [first @ b'0'..=b'9', rest @ ..] = text else {
-        let (&letter, rest) = text.split_first().ok_or(Unread(0))?;
-        return Ok((letter_group(letter).ok_or(Unread(text.len()))?, rest));
+        return match text {
+            [b'C', rest @ ..] => Ok((96, rest)),
+            [b'F', rest @ ..] => Ok((97, rest)),
+            [b'L', rest @ ..] => Ok((98, rest)),
+            [b'P', rest @ ..] => Ok((99, rest)),
+            _ => Err(text),
+        };
     };
     let [second @ b'0'..=b'9', rest @ ..] = rest else { return Ok((first - b'0', rest)) };
     let number = (first - b'0') * 10 + (second - b'0');
     let [third @ b'0'..=b'9', after @ ..] = rest else { return Ok((number, rest)) };
     let number = u8::try_from(u32::from(number) * 10 + u32::from(third - b'0'));
-    Ok((number.map_err(|_| Unread(rest.len()))?, after))
-}
-
-#[cold]
-fn letter_group(letter: u8) -> Option<u8> {
-    b"CFLP".iter().zip(96..).find_map(|(&known, group)| (known == letter).then_some(group))
+    Ok((number.map_err(|_| rest)?, after))
 }
 
 impl FromStr for Obis {

@@ -22,14 +22,11 @@ macro_rules! units {
             }
         }
 
-        const SPELLINGS: &[Spelling] = &[$($(Spelling(key($spelling), Unit::$name),)+)*];
+        /// Each spelling as its `key`, and the unit at the same place in `SPELT_UNITS`.
+        const SPELLINGS: &[u32] = &[$($(key($spelling),)+)*];
+        const SPELT_UNITS: &[Unit] = &[$($({ _ = $spelling; Unit::$name },)+)*];
     };
 }
-
-/// Packed, since padding would take three bytes in eight.
-#[derive(Clone, Copy)]
-#[repr(C, packed)]
-struct Spelling(u32, Unit);
 
 /// Up to four characters as one number, with letters in lower case. Zero for more, or with a NUL.
 #[inline]
@@ -42,7 +39,8 @@ const fn key(mut spelling: &[u8]) -> u32 {
         if *first == 0 {
             return 0;
         }
-        (key, spelling) = (key << 8 | *first as u32, rest);
+        key = key << 8 | *first as u32;
+        spelling = rest;
     }
     // Bit 6 marks a letter, and bit 5 makes it small.
     key | (key & 0x4040_4040) >> 1
@@ -76,33 +74,27 @@ units! {
 
 impl Unit {
     /// Reads a unit in any letter case, and the power of ten of its `m`, `k`, `M` or `G`.
-    /// Only `m` and `M` are told apart by case.
-    #[inline]
+    /// Only `m` and `M` are told apart by case. The multiplier is never cubed: `km3` is 1000 m3.
     pub fn parse(text: &[u8]) -> Result<(Self, i8), ValueError> {
         let text = trim(text);
         let (power, base) = match text {
+            // These start like a multiplier, and have none.
+            [b'm' | b'M'] | [b'm' | b'M', b'3' | 0xB3 | b'i' | b'I', ..] => (0, text),
             [b'k' | b'K', base @ ..] => (3, base),
             [b'M', base @ ..] => (6, base),
             [b'G', base @ ..] => (9, base),
             [b'm', base @ ..] => (-3, base),
             _ => (0, text),
         };
-        match Self::spelt(base) {
-            // A multiplier on m3 would be cubed, and no meter means that.
-            Some(unit)
-                if power == 0 || !matches!(unit, Self::CubicMetre | Self::CubicMetrePerHour) =>
-            {
-                Ok((unit, power))
+        let key = key(base);
+        match SPELLINGS.iter().zip(SPELT_UNITS).find(|&(&known, _)| known == key) {
+            // `km3` is a thousand m3, as in the gas trade. `mm3` could be a cubed millimetre too.
+            Some((_, Self::CubicMetre | Self::CubicMetrePerHour)) if power < 0 => {
+                Err(ValueError::UnknownUnit)
             }
-            _ => Self::spelt(text).map(|unit| (unit, 0)).ok_or(ValueError::UnknownUnit),
+            Some((_, &unit)) => Ok((unit, power)),
+            None => Err(ValueError::UnknownUnit),
         }
-    }
-
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline)]
-    fn spelt(spelling: &[u8]) -> Option<Self> {
-        let key = key(spelling);
-        SPELLINGS.iter().find_map(|&Spelling(known, unit)| (known == key).then_some(unit))
     }
 }
 
@@ -125,7 +117,6 @@ pub struct Quantity {
 }
 
 impl Quantity {
-    #[inline]
     pub(crate) fn parse(text: &[u8], unit: Option<&[u8]>) -> Result<Self, ValueError> {
         let (value, rest) = Decimal::parse_prefix(text)?;
         let unexpected = ValueError::Unexpected { position: text.len() - rest.len() };

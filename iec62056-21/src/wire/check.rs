@@ -1,16 +1,14 @@
-//! The two block checks and the CRC.
+//! The two block checks and the two CRCs.
 
 use core::fmt;
 
-use crc::{CRC_16_ARC, Crc, Digest};
+use crc::{CRC_16_ARC, CRC_16_IBM_SDLC, Crc, Digest};
 
-/// A table is a good trade on a host. A microcontroller keeps up with any line without one.
-#[cfg(not(target_os = "none"))]
-type Table = crc::Table<16>;
-#[cfg(target_os = "none")]
-type Table = crc::NoTable;
+/// The table takes 8 KiB on a host, and 512 bytes in firmware. Nothing else differs between them.
+type Table = crc::Table<{ if cfg!(target_os = "none") { 1 } else { 16 } }>;
 
 static CRC: Crc<u16, Table> = Crc::<u16, Table>::new(&CRC_16_ARC);
+static CRC_X25: Crc<u16, Table> = Crc::<u16, Table>::new(&CRC_16_IBM_SDLC);
 
 /// The CRC-16/ARC of a DSMR push, which covers the bytes from `/` through `!`.
 pub fn crc16(bytes: &[u8]) -> u16 {
@@ -53,6 +51,9 @@ pub enum CheckKind {
     Sum,
     /// [`crc16`].
     Crc16,
+    /// CRC-16/X-25 over the same bytes as [`crc16`], which some P1 meters send in its place. A
+    /// decoder accepts it only where it is pinned.
+    Crc16X25,
 }
 
 impl CheckKind {
@@ -60,8 +61,12 @@ impl CheckKind {
     pub const fn block_check(self) -> BlockCheck {
         match self {
             Self::Sum => BlockCheck::Sum,
-            Self::Xor | Self::Crc16 => BlockCheck::Xor,
+            Self::Xor | Self::Crc16 | Self::Crc16X25 => BlockCheck::Xor,
         }
+    }
+
+    pub(crate) const fn is_crc(self) -> bool {
+        matches!(self, Self::Crc16 | Self::Crc16X25)
     }
 }
 
@@ -71,121 +76,75 @@ impl fmt::Display for CheckKind {
             Self::Xor => "XOR block check",
             Self::Sum => "additive block check",
             Self::Crc16 => "CRC-16",
+            Self::Crc16X25 => "CRC-16/X-25",
         })
     }
 }
 
-/// The fast table works on 16 bytes at a time, so short pieces are gathered for it.
-const GATHERED: usize = if crate::SPENDS_MEMORY_ON_SPEED { 255 } else { 0 };
-
-/// All checks at once over a stream, since only its end tells which one is wanted.
+/// The checks of a message so far. Only its end tells which one is wanted.
 #[derive(Clone)]
 pub(crate) struct Checks {
-    sums: Sums,
-    gathered_len: u8,
-    gathered: [u8; GATHERED],
-}
-
-#[derive(Clone)]
-struct Sums {
     xor: u8,
     sum: u8,
     crc: Digest<'static, u16, Table>,
 }
 
-impl Sums {
-    #[cfg_attr(not(target_os = "none"), inline(never))]
-    fn update(&mut self, bytes: &[u8]) {
-        let combine = |(xor, sum): (u8, u8), &byte: &u8| (xor ^ byte, sum.wrapping_add(byte));
-        (self.xor, self.sum) = bytes.iter().fold((self.xor, self.sum), combine);
-        self.crc.update(bytes);
+/// One of the two CRCs. Firmware links the table of X-25 only if it can pin a check.
+#[derive(Clone, Copy)]
+pub(crate) struct CrcChoice(&'static Crc<u16, Table>);
+
+impl CrcChoice {
+    /// The pinned CRC, or else DSMR's.
+    pub(crate) const fn new(pinned: Option<CheckKind>) -> Self {
+        Self(if matches!(pinned, Some(CheckKind::Crc16X25)) { &CRC_X25 } else { &CRC })
     }
 }
 
 impl Checks {
     pub(crate) const fn new() -> Self {
-        Self {
-            sums: Sums { xor: 0, sum: 0, crc: CRC.digest() },
-            gathered_len: 0,
-            gathered: [0; GATHERED],
-        }
+        Self { xor: 0, sum: 0, crc: CRC.digest() }
     }
 
-    pub(crate) fn restart(&mut self) {
-        (self.sums.crc, self.gathered_len) = (CRC.digest(), 0);
+    pub(crate) fn restart_crc(&mut self, choice: CrcChoice) {
+        self.crc = choice.0.digest();
     }
 
     pub(crate) fn restart_block(&mut self) {
-        self.settle();
-        (self.sums.xor, self.sums.sum) = (0, 0);
+        self.xor = 0;
+        self.sum = 0;
     }
 
-    #[inline]
     pub(crate) fn update(&mut self, bytes: &[u8]) {
-        let start = usize::from(self.gathered_len);
-        match self.gathered.get_mut(start..start + bytes.len()) {
-            Some(room) if GATHERED > 0 => {
-                room.copy_from_slice(bytes);
-                self.gathered_len += bytes.len() as u8;
-            }
-            _ => {
-                self.settle();
-                self.sums.update(bytes);
-            }
+        self.update_block(bytes);
+        self.update_crc(bytes);
+    }
+
+    pub(crate) fn update_block(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.xor ^= byte;
+            self.sum = self.sum.wrapping_add(byte);
         }
     }
 
-    /// Covers the first `len` of `bytes`. Copying a fixed number, and too many, is faster than a call.
-    #[inline(always)]
-    pub(crate) fn update_from<const M: usize>(&mut self, bytes: &[u8; M], len: usize) {
-        match self.gathered.get_mut(self.gathered_len.into()..).and_then(<[u8]>::first_chunk_mut) {
-            Some(room) => (*room, self.gathered_len) = (*bytes, self.gathered_len + len as u8),
-            None => self.make_room_and_update(bytes.get(..len).unwrap_or_default()),
-        }
+    pub(crate) fn update_crc(&mut self, bytes: &[u8]) {
+        self.crc.update(bytes);
     }
 
-    /// Leaves what does not fill the table's step.
-    #[inline(never)]
-    fn make_room_and_update(&mut self, bytes: &[u8]) {
-        let gathered = self.gathered.get(..self.gathered_len.into()).unwrap_or_default();
-        let (steps, left) = gathered.as_chunks::<16>();
-        self.sums.update(steps.as_flattened());
-        let (start, len) = (gathered.len() - left.len(), left.len());
-        self.gathered.copy_within(start..start + len, 0);
-        self.gathered_len = len as u8;
-        self.update(bytes);
-    }
-
-    /// For a byte that the CRC does not cover. Order does not matter to a block check.
-    pub(crate) fn update_block(&mut self, byte: u8) {
-        (self.sums.xor, self.sums.sum) = (self.sums.xor ^ byte, self.sums.sum.wrapping_add(byte));
-    }
-
+    /// The block check character, of seven bits.
     pub(crate) fn block(&self, check: BlockCheck) -> u8 {
-        let sums = self.settled();
         0x7F & match check {
-            BlockCheck::Xor => sums.xor,
-            BlockCheck::Sum => sums.sum,
+            BlockCheck::Xor => self.xor,
+            BlockCheck::Sum => self.sum,
         }
+    }
+
+    /// The XOR with bit 7, which tells whether that bit has changed in a character.
+    pub(crate) fn xor_of_8_bits(&self) -> u8 {
+        self.xor
     }
 
     pub(crate) fn crc(&self) -> u16 {
-        self.settled().crc.finalize()
-    }
-
-    fn settle(&mut self) {
-        if GATHERED > 0 {
-            (self.sums, self.gathered_len) = (self.settled(), 0);
-        }
-    }
-
-    #[inline]
-    fn settled(&self) -> Sums {
-        let mut sums = self.sums.clone();
-        if let Some(gathered @ [_, ..]) = self.gathered.get(..self.gathered_len.into()) {
-            sums.update(gathered);
-        }
-        sums
+        self.crc.clone().finalize()
     }
 }
 

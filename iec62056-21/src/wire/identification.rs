@@ -88,7 +88,7 @@ impl<'a> Identification<'a> {
             line @ [b'/', x, y, z, baud, ..]
                 if [x, y, z].iter().all(|letter| letter.is_ascii_alphanumeric())
                     && !matches!(baud, b'/' | b'!')
-                    && line.iter().fold(true, |is_text, &byte| is_text & is_printable(byte)) =>
+                    && line.iter().all(|&byte| is_printable(byte)) =>
             {
                 Ok(Self::already_parsed(line))
             }

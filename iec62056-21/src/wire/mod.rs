@@ -28,8 +28,8 @@ mod text;
 
 pub use address::{Address, Password};
 pub use block::{BlockEncoder, Envelope, Item, Piece};
-pub(crate) use check::Checks;
 pub use check::{BlockCheck, CheckKind, crc16};
+pub(crate) use check::{Checks, CrcChoice};
 pub use command::{Command, CommandId, ReceivedCommand};
 pub(crate) use field::Writer;
 pub use field::{EncodeError, Field, ParseError};

@@ -33,7 +33,7 @@ fn the_examples_of_4_4_1_1() {
 
 #[test]
 fn every_unit_with_every_multiplier_and_factor() {
-    for unit in ["var", "Varh", "Va", "VAh", "W", "Wh", "m", "Hz", "A", "V"] {
+    for unit in ["var", "Varh", "Va", "VAh", "W", "Wh", "m3", "m", "Hz", "A", "V"] {
         for (prefix, count) in [("", 2), ("k", 2_000), ("M", 2_000_000), ("G", 2_000_000_000)] {
             assert_eq!(convert(&format!("2*{prefix}{unit}"), 0), Ok(count), "{prefix}{unit}");
             assert_eq!(convert(&format!("2{prefix}{unit}"), 0), Ok(count), "{prefix}{unit}");

@@ -21,7 +21,7 @@ fn identified(rest: impl AsRef<[u8]>) -> Vec<u8> {
 fn each_form_of_message_gets_its_verdict() {
     let cases = [
         (identified(readout(DATA)), Verified(Xor)),
-        (identified(closed_with(sum, format!("\x02{DATA}!\r\n\x03"))), Verified(Sum)),
+        (closed_with(sum, format!("/KAM5demo\r\n\x02{DATA}!\r\n\x03")), Verified(Sum)),
         (identified(&readout(DATA)[1..]), Verified(Xor)),
         (push("/XMP5demo", DATA), Verified(Crc16)),
         (readout(DATA), Verified(Xor)),

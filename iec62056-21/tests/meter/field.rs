@@ -127,7 +127,7 @@ fn f08_a_slash_in_a_value_or_a_unit_and_no_code() {
 
 #[test]
 fn f09_an_additive_check_commas_and_the_end_on_a_data_line() {
-    let decoded = decode(closed_with(sum, "/XMP0demo\r\n\x021.8.0(0013,5*kWh)!\r\n\x03"));
+    let decoded = decode(closed_with(sum, "/KAM0demo\r\n\x021.8.0(0013,5*kWh)!\r\n\x03"));
     assert_eq!(
         (&decoded.data[0][..], decoded.verdicts),
         ("1.8.0(0013,5*kWh)", vec![Verified(Sum)])

@@ -1,6 +1,9 @@
 //! Tests of the public API. Clause numbers are those of IEC 62056-21:2002 unless a manual is named.
 
+mod brackets;
+mod checks;
 mod client;
+mod damage;
 mod decoder;
 mod field;
 mod framing;

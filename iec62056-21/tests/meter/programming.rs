@@ -177,7 +177,7 @@ fn a_damaged_operand_is_asked_for_again_and_its_check_is_kept_to() {
     let mut rig = Scripted::new(Config::new());
     rig.give(|client| client.sign_on(&Address::ANY))
         .expect("/?!\r\n")
-        .answer("/XMP0demo\r\n")
+        .answer("/EKT0demo\r\n")
         .expect("\x06001\r\n");
     rig.answer("P0\x02(1234)\x03x").expect("\x15").answer(closed_with(sum, "\x01P0\x02(1234)\x03"));
     assert_eq!(

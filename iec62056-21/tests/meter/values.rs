@@ -91,6 +91,7 @@ fn units_bring_their_multiplier() {
         ("3*kVArh", Unit::VarHour, 3_000_000),
         ("240.860*GJ", Unit::Joule, 240_860_000_000_000),
         ("92.287*m3", Unit::CubicMetre, 92_287),
+        ("92.287*km3", Unit::CubicMetre, 92_287_000),
         ("0.6*m3ph", Unit::CubicMetrePerHour, 600),
         ("15*min", Unit::Minute, 15_000),
         ("230.1V", Unit::Volt, 230_100),

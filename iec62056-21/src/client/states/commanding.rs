@@ -78,6 +78,7 @@ impl Commanding {
             return Some(Closing::fail(Error::NotAccepted, link));
         }
         self.block = Block::Empty;
+        link.reconsider_check();
         link.queue(Wait::Answer);
         None
     }
