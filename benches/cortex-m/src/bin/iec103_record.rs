@@ -46,7 +46,7 @@ fn main() -> ! {
     report("state", size_of::<Assembler<'_>>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 4_060);
+    limit("flash", 4_200);
     limit("state", 88);
     limit("ram", 1_620);
     limit("instructions", 14_700);

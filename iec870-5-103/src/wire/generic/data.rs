@@ -16,13 +16,13 @@ const MAX_COUNT: u8 = 127;
 /// ```
 /// use iec870_5_103::wire::generic::{Data, Value};
 ///
-/// let setting = Data::new(Value::Float(63.5))?;
+/// let setting = Data::new(Value::Float(63.5)).expect("a float fits");
 /// assert_eq!(setting.bytes(), [0x00, 0x00, 0x7E, 0x42]);
 ///
 /// let mut buffer = [0; 6];
-/// let range = Data::array(&[0, 900, 5].map(Value::Unsigned), 2, &mut buffer)?;
+/// let values = [0, 900, 5].map(Value::Unsigned);
+/// let range = Data::array(&values, 2, &mut buffer).expect("each fits two octets");
 /// assert_eq!(range.values().nth(1), Some(Value::Unsigned(900)));
-/// # Ok::<(), iec870_5_103::wire::EncodeError>(())
 /// ```
 #[derive(Clone, Copy)]
 #[doc(alias("GDD", "GID"))]
