@@ -41,14 +41,13 @@ impl<'a> Attention<'a> {
     }
 }
 
-/// One that waits to be sent.
+/// An attention or time telegram that waits to be sent.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Announcement {
     pub(crate) sender: Station,
     kind: AttentionKind,
+    /// TDA and TTI, as [`ActionTime::to_fields`] gives them.
     fields: [u8; 13],
-    /// A pointer, so that it is only linked where announcements are made.
-    write: fn(&Self, Reference, &mut [u8]) -> Result<usize, EncodeError>,
 }
 
 impl Announcement {
@@ -60,7 +59,7 @@ impl Announcement {
         let zone =
             (kind == AttentionKind::TimeSync).then(|| time.zone.unwrap_or(crate::Zone::Unknown));
         let fields = ActionTime { zone, ..time }.to_fields().ok_or(EncodeError::OutOfRange)?;
-        Ok(Self { sender, kind, fields, write: Self::write })
+        Ok(Self { sender, kind, fields })
     }
 
     pub(crate) fn encode(
@@ -68,10 +67,6 @@ impl Announcement {
         reference: Reference,
         buffer: &mut [u8],
     ) -> Result<usize, EncodeError> {
-        (self.write)(self, reference, buffer)
-    }
-
-    fn write(&self, reference: Reference, buffer: &mut [u8]) -> Result<usize, EncodeError> {
         let (date, time) = self.fields.split_at(6);
         let header = Header::new(self.sender, reference, self.kind.into(), Selection::List)
             .with_text(Field::Date, Text::new(date))

@@ -1,7 +1,8 @@
-//! DSfG, the bus of German gas metering stations (DVGW G 485), from the master to class B remote
-//! access and sealed archives: sans-IO, `no_std`, no heap.
+//! Read the converters and recorders of a gas metering station, or be one of them, over DSfG (DVGW
+//! G 485): on the bus, as its master, or from afar through class B. Sans-IO, `no_std`, no heap.
 //!
-//! A converter answers a control unit's query, here on a simulated line:
+//! Here a control unit reads the pressure from a volume converter. The line is simulated, which
+//! needs the feature `sim`:
 //!
 //! ```
 //! use core::ops::ControlFlow::{Break, Continue};
@@ -27,34 +28,36 @@
 //!     }
 //! }
 //!
-//! let (a, b): (Station, Station) = ("A".parse()?, "B".parse()?);
-//! let mut master = Master::new(master::Config::new());
-//! let mut converter = Instance::new(Config::new(a), Converter { millibar: 4013 });
-//! let mut control = Instance::new(Config::new(b), ());
-//! control.ask(a, &Query::list(&[PRESSURE]))?;
+//! fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     let (a, b): (Station, Station) = ("A".parse()?, "B".parse()?);
+//!     let mut master = Master::new(master::Config::new());
+//!     let mut converter = Instance::new(Config::new(a), Converter { millibar: 4013 });
+//!     let mut control = Instance::new(Config::new(b), ());
+//!     control.ask(a, &Query::list(&[PRESSURE]))?;
 //!
-//! let mut line = Line::new(1, Faults::default());
-//! let taps = [(); 3].map(|()| line.attach(LineSettings::new(Baud::B9600, Framing::F7E1)));
-//! let mut pressure = None;
-//! let result = loop {
-//!     line.service::<_, ()>(taps[0], &mut master, |_| Continue(()));
-//!     line.service::<_, ()>(taps[1], &mut converter, |_| Continue(()));
-//!     let end = line.service(taps[2], &mut control, |event| {
-//!         match event {
-//!             Event::Reply(Reply::Element(element)) => pressure = element.number().ok(),
-//!             Event::Finished(_, result) => return Break(result),
-//!             _ => {}
-//!         }
-//!         Continue(())
-//!     });
-//!     match end {
-//!         Some(result) => break result,
-//!         None => line.advance(),
+//!     let mut line = Line::new(1, Faults::default());
+//!     let taps = [(); 3].map(|()| line.attach(LineSettings::new(Baud::B9600, Framing::F7E1)));
+//!     let mut pressure = None;
+//!     let result = loop {
+//!         line.service::<_, ()>(taps[0], &mut master, |_| Continue(()));
+//!         line.service::<_, ()>(taps[1], &mut converter, |_| Continue(()));
+//!         let end = line.service(taps[2], &mut control, |event| {
+//!             match event {
+//!                 Event::Reply(Reply::Element(element)) => pressure = element.number().ok(),
+//!                 Event::Finished(_, result) => return Break(result),
+//!                 _ => {}
+//!             }
+//!             Continue(())
+//!         });
+//!         match end {
+//!             Some(result) => break result,
+//!             None => line.advance(),
+//!         };
 //!     };
-//! };
-//! result?;
-//! assert_eq!(pressure, Some("4.013".parse()?));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//!     result?;
+//!     assert_eq!(pressure, Some("4.013".parse()?));
+//!     Ok(())
+//! }
 //! ```
 //!
 //! On a real UART, run each machine with the loop or a driver of [`line`](mod@line).
@@ -64,8 +67,8 @@
 //! | To | Use | RAM on a Cortex-M |
 //! |---|---|---|
 //! | Answer from a [`Store`], ask, listen and supervise on the bus | [`instance::Instance`] | 1.5 KiB + `N` (512) |
-//! | Hand the right to send round | [`master::Master`] | under 256 bytes |
-//! | Do both, or be two instances, on one UART | [`Shared`] | under 100 bytes more |
+//! | Be the bus master, which polls the stations | [`master::Master`] | under 256 bytes |
+//! | Be the master and an instance, or two instances, on one UART | [`Shared`] | under 100 bytes more |
 //! | Read a station over TCP or a modem | [`class_b::client::Client`] | 1 KiB + `N` (8,256) |
 //! | Be the modem unit | [`class_b::server::Server`] | 0.5 KiB + 2 × `N` (8,192) |
 //! | Pass the values on to a control centre | `Gateway`, with the feature `gateway` | 4.8 KiB + `N` (512), and its rows |
@@ -113,6 +116,7 @@
 //! | `embedded-io`, `embedded-io-async` | The drivers in [`line`](mod@line) |
 //! | `sim` | Its simulated line, for tests on a host. It needs an allocator |
 //! | `gateway` | The module `gateway`, which turns values into IEC 60870-5-101 and -104 points. It builds on `iec870-5` |
+//! | `log`, `defmt` | A trace of each machine's changes of state, timeouts and dropped input. It never has a password or a value |
 //! | `defmt`, `serde` | Their traits on the plain data types and the bus configurations |
 
 #![no_std]

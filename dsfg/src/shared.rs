@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use meterwire_line::{Instant, LineError, LineSettings, Machine, Output, TxTimer};
 
-/// How much is sent at a time, and so held for the other machine.
+/// The most bytes that are sent or taken at a time, and so have to be held for the other machine.
 const PIECE: usize = 32;
 
 /// An event of one of the two machines of a [`Shared`].
@@ -37,6 +37,7 @@ struct Relay {
     has_echo: bool,
     settings: Option<LineSettings>,
     wire: TxTimer,
+    /// The second machine has handed out part of a message, which the first must not interrupt.
     second_is_mid_message: bool,
 }
 
@@ -46,10 +47,12 @@ impl Relay {
     fn hold(&mut self, bytes: &[u8], is_for_second: bool, heard_at: Instant) {
         self.bytes.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte);
         self.unread = 0..bytes.len().min(PIECE);
-        (self.is_for_second, self.heard_at) = (is_for_second, heard_at);
+        self.is_for_second = is_for_second;
+        self.heard_at = heard_at;
     }
 
-    fn note<E>(&mut self, now: Instant, output: &Output<E>, tx: &[u8], is_from_first: bool) {
+    /// Looks at a machine's output, and holds what it transmits for the other machine.
+    fn note_output<E>(&mut self, now: Instant, output: &Output<E>, tx: &[u8], is_from_first: bool) {
         match (output, self.settings) {
             (&Output::SetLine(settings), _) => self.settings = Some(settings),
             (&Output::Transmit { len, last }, Some(settings)) => {
@@ -97,8 +100,9 @@ impl<A: Machine, B: Machine> Shared<A, B> {
         &mut self.second
     }
 
-    /// `false` if the machine that the held bytes are for has an output to be polled first.
-    fn catch_up(&mut self) -> bool {
+    /// Gives the held bytes to the machine that they are for. `false` if it has refused some,
+    /// because it has an output to be polled first.
+    fn deliver_held_bytes(&mut self) -> bool {
         let relay = &mut self.relay;
         while let Some(bytes @ [_, ..]) = relay.bytes.get(relay.unread.clone()) {
             let taken = if relay.is_for_second {
@@ -119,13 +123,13 @@ impl<A: Machine, B: Machine> Machine for Shared<A, B> {
     type Event<'a> = Either<A::Event<'a>, B::Event<'a>>;
 
     fn handle_input(&mut self, now: Instant, bytes: &[u8]) -> usize {
-        if !self.catch_up() {
+        if !self.deliver_held_bytes() {
             return 0;
         }
         self.relay.wire.answered(now);
         let taken = self.first.handle_input(now, bytes.get(..PIECE).unwrap_or(bytes));
         self.relay.hold(bytes.get(..taken).unwrap_or_default(), true, now);
-        self.catch_up();
+        self.deliver_held_bytes();
         taken
     }
 
@@ -140,14 +144,14 @@ impl<A: Machine, B: Machine> Machine for Shared<A, B> {
     }
 
     fn handle_timeout(&mut self, now: Instant) {
-        if self.catch_up() {
+        if self.deliver_held_bytes() {
             self.first.handle_timeout(now);
             self.second.handle_timeout(now);
         }
     }
 
     fn poll(&mut self, now: Instant, tx: &mut [u8]) -> Output<Self::Event<'_>> {
-        let second_goes_first = if self.catch_up() {
+        let second_goes_first = if self.deliver_held_bytes() {
             self.relay.second_is_mid_message
         } else {
             self.relay.is_for_second
@@ -157,11 +161,11 @@ impl<A: Machine, B: Machine> Machine for Shared<A, B> {
         let first =
             if second_goes_first { Output::Wait(Some(now)) } else { self.first.poll(now, tx) };
         let Output::Wait(deadline) = first else {
-            self.relay.note(now, &first, tx, true);
+            self.relay.note_output(now, &first, tx, true);
             return first.map_event(Either::First);
         };
         let second = self.second.poll(now, tx);
-        self.relay.note(now, &second, tx, false);
+        self.relay.note_output(now, &second, tx, false);
         match second {
             Output::Wait(other) => Output::Wait(Instant::earliest(deadline, other)),
             output => output.map_event(Either::Second),

@@ -18,7 +18,7 @@ use crate::progress;
 use crate::save::save_from;
 
 const COLUMNS: [&str; 5] = ["ordinal", "time", "value", "status", "crc"];
-/// With the wrong preset, every record would have a warning.
+/// The most rejected records that are named. With the wrong preset, every record is rejected.
 const MAX_WARNINGS: u64 = 10;
 
 #[derive(Debug, clap::Args)]
@@ -72,8 +72,9 @@ impl Args {
             Some(path) => {
                 let cannot_write =
                     |error| Failure::usage(format!("cannot write {}: {error}", path.display()));
-                // A file without a name is gone whatever ends the tool. Beside the target, it also
-                // shows before a long read that the folder is there.
+                // The rows go to an unnamed file first, which vanishes however the tool ends.
+                // Making it in the target's folder shows before a long read whether that can be
+                // written.
                 let folder = std::path::absolute(path).map_err(cannot_write)?.with_file_name(".");
                 let mut spool = match tempfile::tempfile_in(folder) {
                     Err(_) if path.exists() => tempfile::tempfile(),
@@ -107,7 +108,8 @@ impl Args {
                 }
                 Ok(())
             })?;
-            // They only serve the progress bar and a warning, so a station need not have them.
+            // The bounds only serve the progress bar and a warning, so a station need not have
+            // them.
             if !matches!(ending, Err(dsfg::query::Error::Refused(_))) {
                 ending.map_err(failed(self.station))?;
             }
@@ -135,7 +137,7 @@ impl Args {
             ProgressBar::hidden()
         };
         let (mut tally, mut last) = (Tally::default(), None);
-        // So that an empty archive has its header too.
+        // This writes the CSV header, which an empty archive needs too.
         if !self.format.json {
             report.record(&serde_json::Value::Null, &[])?;
         }

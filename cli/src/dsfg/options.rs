@@ -91,7 +91,7 @@ pub(super) fn parse_preset(text: &str) -> std::result::Result<u16, &'static str>
     .or(Err("expected 16 bits: hexadecimal as 0x4711, or decimal"))
 }
 
-/// One that can be asked.
+/// Any station but the broadcast address, which cannot be asked.
 pub(super) fn parse_station(text: &str) -> std::result::Result<Station, String> {
     match text.parse() {
         Ok(Station::BROADCAST) => Err("a broadcast is not answered".into()),

@@ -94,7 +94,7 @@ impl Args {
         if !self.line.master {
             return driver.run(&mut both, |_| Continue(()));
         }
-        // Often, so that a tool that joins need not wait long.
+        // General polls are frequent, so that a tool that joins the bus need not wait long.
         let config = master::Config::new().with_general_poll_interval(Duration::from_secs(30));
         let master = Master::new(config.with_link(self.line.link()));
         driver.run(&mut Shared::new(master, both).with_echo(self.line.echo), |_| Continue(()))

@@ -16,7 +16,7 @@ use crate::port::{Driver, Link, PortArgs, TraceStyle};
 const OWN_PLATE: TypePlate<'_> =
     TypePlate::new("M", "meterwire", "tool").with_software_version(env!("CARGO_PKG_VERSION"));
 /// How long the polls are watched, to learn who is on the bus.
-const LISTENING: Duration = Duration::from_secs(2);
+const LISTENING_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Debug, clap::Args)]
 pub(super) struct SessionArgs {
@@ -37,7 +37,7 @@ pub(super) struct SessionArgs {
 
 type Tool = Instance<TypePlate<'static>>;
 
-enum Way {
+enum Route {
     ClassB(Box<Client>),
     Instance(Box<Tool>),
     Master(Box<Shared<Master, Tool>>),
@@ -45,30 +45,31 @@ enum Way {
 
 pub(super) struct Session {
     driver: Driver,
-    way: Way,
+    route: Route,
 }
 
 /// How a query has ended.
 pub(super) type Ending = std::result::Result<(), dsfg::query::Error>;
 
 impl SessionArgs {
-    /// Logs in, or joins the bus. A modem unit gets `patience` for an answer unless the user says.
-    pub(super) fn open(&self, patience: Duration) -> Result<Session> {
+    /// Logs in, or joins the bus. Without `--timeout`, a modem unit has `default_timeout` to
+    /// answer.
+    pub(super) fn open(&self, default_timeout: Duration) -> Result<Session> {
         let timeout = self.timeout.map(|seconds| Duration::from_secs(seconds.into()));
-        let way = match self.bus {
+        let route = match self.bus {
             Some(own) => self.on_bus(own, timeout)?,
-            None => self.by_class_b(timeout, patience)?,
+            None => self.by_class_b(timeout, default_timeout)?,
         };
-        let mut session = Session { driver: self.port.open(TraceStyle::Names)?, way };
+        let mut session = Session { driver: self.port.open(TraceStyle::Names)?, route };
         session.connect()?;
         Ok(session)
     }
 
-    fn by_class_b(&self, timeout: Option<Duration>, patience: Duration) -> Result<Way> {
+    fn by_class_b(&self, timeout: Option<Duration>, default_timeout: Duration) -> Result<Route> {
         let mut config = client::Config::new()
             .with_line(self.line.to_modem())
             .with_software_parity(self.line.software_parity)
-            .with_reply_timeout(timeout.unwrap_or(patience));
+            .with_reply_timeout(timeout.unwrap_or(default_timeout));
         if let Some(timeout) = timeout {
             config = config.with_login_timeout(timeout);
         }
@@ -79,10 +80,10 @@ impl SessionArgs {
             let bad_number = |_| Failure::usage("--dial takes up to 40 digits and +*#,-WTP");
             config = config.with_dial(number).map_err(bad_number)?;
         }
-        Ok(Way::ClassB(Box::new(Client::new(config))))
+        Ok(Route::ClassB(Box::new(Client::new(config))))
     }
 
-    fn on_bus(&self, own: Station, timeout: Option<Duration>) -> Result<Way> {
+    fn on_bus(&self, own: Station, timeout: Option<Duration>) -> Result<Route> {
         if own == Station::OFF_BUS {
             return Err(Failure::usage("--bus takes a station from 1 to 31"));
         }
@@ -93,17 +94,17 @@ impl SessionArgs {
         let tool = Instance::new(config, OWN_PLATE);
         if !self.line.master {
             status("waiting for the master's general poll, which may take minutes");
-            return Ok(Way::Instance(Box::new(tool)));
+            return Ok(Route::Instance(Box::new(tool)));
         }
         let config = master::Config::new().with_link(self.line.link());
         let master = Master::new(config.with_searched(StationSet::INSTANCES.with(own)));
-        Ok(Way::Master(Box::new(Shared::new(master, tool).with_echo(self.line.echo))))
+        Ok(Route::Master(Box::new(Shared::new(master, tool).with_echo(self.line.echo))))
     }
 }
 
 impl Session {
     fn connect(&mut self) -> Result {
-        if let Way::ClassB(client) = &mut self.way {
+        if let Route::ClassB(client) = &mut self.route {
             let login = self.driver.run(&mut **client, |event| match event {
                 client::Event::Login(result) => Break(result.map(drop)),
                 _ => Continue(()),
@@ -115,9 +116,9 @@ impl Session {
                 login => login?.map_err(Failure::faulty),
             };
         }
-        // An own master must have found the tool by the end of its first general poll.
+        // The tool's own master finds it in the first general poll, so that wait has a limit.
         let limit =
-            matches!(self.way, Way::Master(_)).then(|| Link::now() + Duration::from_secs(120));
+            matches!(self.route, Route::Master(_)).then(|| Link::now() + Duration::from_secs(120));
         let is_polled = self.run_on_bus(limit, |event| match event {
             instance::Event::Online => Break(true),
             instance::Event::Offline => Break(false),
@@ -135,10 +136,10 @@ impl Session {
         until: Option<Instant>,
         mut on_event: impl FnMut(instance::Event<'_>) -> ControlFlow<T>,
     ) -> Result<Option<T>> {
-        Ok(match &mut self.way {
-            Way::ClassB(_) => None,
-            Way::Instance(tool) => self.driver.run_until(&mut **tool, until, on_event)?,
-            Way::Master(both) => {
+        Ok(match &mut self.route {
+            Route::ClassB(_) => None,
+            Route::Instance(tool) => self.driver.run_until(&mut **tool, until, on_event)?,
+            Route::Master(both) => {
                 self.driver.run_until(&mut **both, until, |event| match event {
                     Either::First(_) => Continue(()),
                     Either::Second(event) => on_event(event),
@@ -149,15 +150,15 @@ impl Session {
 
     /// The stations that may be there.
     pub(super) fn candidates(&mut self) -> Result<Vec<Station>> {
-        self.run_on_bus::<()>(Some(Link::now() + LISTENING), |_| Continue(()))?;
-        let tool = match &mut self.way {
-            Way::ClassB(client) => {
+        self.run_on_bus::<()>(Some(Link::now() + LISTENING_TIME), |_| Continue(()))?;
+        let tool = match &mut self.route {
+            Route::ClassB(client) => {
                 let unit = client.unit().map(|unit| unit.station());
                 let off_bus = unit.filter(|&station| station == Station::OFF_BUS);
                 return Ok(off_bus.into_iter().chain(StationSet::ALL.iter()).collect());
             }
-            Way::Instance(tool) => &**tool,
-            Way::Master(both) => both.second(),
+            Route::Instance(tool) => &**tool,
+            Route::Master(both) => both.second(),
         };
         Ok(tool.stations().iter().filter(|&station| station != tool.station()).collect())
     }
@@ -172,8 +173,8 @@ impl Session {
         let mut handle =
             |reply: Reply<'_>| on_reply(reply).map_or_else(|failure| Break(Err(failure)), Continue);
         let refused = |error| Failure::usage(format!("cannot ask station {station}: {error}"));
-        match &mut self.way {
-            Way::ClassB(client) => {
+        match &mut self.route {
+            Route::ClassB(client) => {
                 client.unit().ok_or(Failure::faulty("the modem has lost the call"))?;
                 client.ask(station, query).map_err(refused)?;
                 return self.driver.run(&mut **client, |event| match event {
@@ -182,8 +183,8 @@ impl Session {
                     _ => Continue(()),
                 })?;
             }
-            Way::Instance(tool) => tool.ask(station, query).map_err(refused)?,
-            Way::Master(both) => both.second().ask(station, query).map_err(refused)?,
+            Route::Instance(tool) => tool.ask(station, query).map_err(refused)?,
+            Route::Master(both) => both.second().ask(station, query).map_err(refused)?,
         }
         let ending = self.run_on_bus(None, |event| match event {
             instance::Event::Reply(reply) => handle(reply),

@@ -157,7 +157,8 @@ impl<'a> Device<'a> {
 /// One client's view of a [`Device`].
 pub(super) struct DeviceStore<'a> {
     device: &'a Device<'a>,
-    /// The last entry that was read, for its text to be borrowed from.
+    /// A copy of the last entry that was read. The value borrows its text from here, outside the
+    /// lock.
     read: Entry,
 }
 

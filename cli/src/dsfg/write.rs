@@ -42,6 +42,7 @@ fn parse_setting(setting: &str) -> std::result::Result<(Address, Value<'_>), Str
     Ok((address, value))
 }
 
+/// Whether the station's answer shows the value that was written.
 fn holds(element: &Element<'_>, wanted: &Value<'_>) -> bool {
     let as_number = wanted.to_string().parse().is_ok_and(|number| element.number() == Ok(number));
     as_number || element.value_as(wanted.value_type()) == Ok(*wanted)

@@ -1,9 +1,9 @@
-//! What the two ends tell each other when they meet.
+//! What the two ends tell each other during the login.
 
 use heapless::Vec;
 
 use crate::store::is_same_secret;
-use crate::wire::{EncodeError, US, Writer, take_until};
+use crate::wire::{EncodeError, US, WriteFields, Writer, take_until};
 use crate::{Station, Text};
 
 const IDENTIFIER_LEN: usize = 12;
@@ -18,7 +18,7 @@ const MAX_VERSION: usize = 96;
 pub enum Level {
     /// 0: no frame and no check. Only a seal or the transport shows a changed character.
     Bare = 0,
-    /// 1: STX, ETX and a check, and a receipt for each request. Level 2 is taken for this.
+    /// 1: STX, ETX and a check, and a receipt for each request. Level 2 is treated as 1.
     Checked = 1,
 }
 
@@ -26,7 +26,7 @@ fn padded<const N: usize>(text: &[u8]) -> Result<[u8; N], EncodeError> {
     let mut field = [b' '; N];
     let mut out = Writer::new(&mut field);
     out.text(text, N);
-    out.finish().map(|_| field)
+    out.result().map(|_| field)
 }
 
 /// The password of a unit: up to 16 printable characters. Blanks at the end do not count.
@@ -68,7 +68,7 @@ pub struct Unit {
     pub(super) station: Station,
     maker: u8,
     pub(super) level: Level,
-    /// With US between the parts.
+    /// Maker, program and version, with US between them.
     version: Vec<u8, MAX_VERSION>,
 }
 
@@ -104,7 +104,7 @@ impl Unit {
             out.text(part.as_bytes(), 30);
             out.byte(US);
         }
-        let len = out.finish()?;
+        let len = out.result()?;
         let mut unit = Self { maker, ..self };
         unit.read_version(text.get(..len - 1).unwrap_or_default());
         Ok(unit)
@@ -143,7 +143,8 @@ impl Unit {
 
     pub(super) fn read_address(&mut self, text: &[u8]) -> Option<()> {
         let [station, maker, rest @ ..] = text else { return None };
-        (self.station, self.maker) = (Station::from_letter(*station)?, *maker);
+        self.station = Station::from_letter(*station)?;
+        self.maker = *maker;
         self.level = match rest.trim_ascii() {
             [] | b"0" => Level::Bare,
             b"1" | b"2" => Level::Checked,
@@ -156,7 +157,7 @@ impl Unit {
         self.version = Vec::from_slice(text.get(..MAX_VERSION).unwrap_or(text)).unwrap_or_default();
     }
 
-    /// The answer to `command`, without its letter.
+    /// Writes the answer to `command`, without its letter.
     pub(super) fn write(&self, command: u8, out: &mut Writer<'_>) {
         match command {
             b'K' => out.bytes(&self.identifier),

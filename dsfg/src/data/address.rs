@@ -1,4 +1,3 @@
-use core::cmp::Ordering;
 use core::fmt;
 use core::ops::RangeInclusive;
 use core::str::FromStr;
@@ -9,14 +8,14 @@ use super::ValueError;
 ///
 /// Addresses sort as in a dictionary, a prefix first. [`address!`](crate::address) checks a literal
 /// at compile time.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[doc(alias = "DEL")]
 pub struct Address([u8; Self::MAX_LEN]);
 
 impl Address {
     const MAX_LEN: usize = 5;
 
-    /// The address with these letters, or `None` if they are none.
+    /// The address with these letters, or `None` unless they are one to five small letters.
     pub const fn new(letters: &str) -> Option<Self> {
         Self::from_bytes(letters.as_bytes())
     }
@@ -30,7 +29,8 @@ impl Address {
             if rest.is_empty() {
                 return Some(Self(address));
             }
-            (letters, free) = (rest, others);
+            letters = rest;
+            free = others;
         }
         None
     }
@@ -69,20 +69,6 @@ impl Address {
     /// Whether this is `add` or `ade`, whose values are the access codes.
     pub const fn is_access_code(self) -> bool {
         matches!(self.0, [b'a', b'd', b'd' | b'e', 0, 0])
-    }
-}
-
-impl Ord for Address {
-    fn cmp(&self, other: &Self) -> Ordering {
-        // As numbers, which needs no `memcmp`.
-        let key = |&Self([a, b, c, d, e])| (u32::from_be_bytes([a, b, c, d]), e);
-        key(self).cmp(&key(other))
-    }
-}
-
-impl PartialOrd for Address {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
     }
 }
 

@@ -1,12 +1,15 @@
 use core::fmt;
 use core::str::FromStr;
 
+use meterwire_line::internal::Scaled;
+
 use super::ValueError;
 use crate::wire::{Writer, parse_number};
 
 /// An exact number: mantissa × 10<sup>exponent</sup>.
 ///
-/// It has one form for each value, with no zeros at the end of the mantissa, so `1.50` equals `1.5`.
+/// It has one form for each value, with no zeros at the end of the mantissa, so `1.50` equals
+/// `1.5`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Decimal {
@@ -14,32 +17,19 @@ pub struct Decimal {
     exponent: i16,
 }
 
-/// `number` / 10 and the remainder, in 32-bit steps: a 64-bit division costs a kilobyte of flash.
-#[inline(never)]
-const fn div_rem_10(number: u64) -> (u64, u8) {
-    let (high, low) = ((number >> 32) as u32, number as u32);
-    let middle = ((high % 10) << 16) | (low >> 16);
-    let bottom = ((middle % 10) << 16) | (low & 0xFFFF);
-    let quotient_low = ((middle / 10) << 16) | (bottom / 10);
-    ((((high / 10) as u64) << 32) | quotient_low as u64, (bottom % 10) as u8)
-}
-
 impl Decimal {
     /// `mantissa` × 10<sup>`exponent`</sup>.
     pub const fn new(mantissa: i64, exponent: i8) -> Self {
-        Self::reduced(mantissa, exponent as i16)
+        Self::normalized(mantissa, exponent as i16)
     }
 
-    #[inline(never)]
-    const fn reduced(mut mantissa: i64, mut exponent: i16) -> Self {
-        if mantissa == 0 {
-            return Self { mantissa, exponent: 0 };
-        }
-        while let (tenth, 0) = div_rem_10(mantissa.unsigned_abs()) {
-            mantissa = if mantissa < 0 { -(tenth as i64) } else { tenth as i64 };
-            exponent += 1;
-        }
+    const fn normalized(mantissa: i64, exponent: i16) -> Self {
+        let Scaled { mantissa, exponent } = Scaled::new(mantissa, exponent).normalized();
         Self { mantissa, exponent }
+    }
+
+    pub(super) const fn scaled(self) -> Scaled {
+        Scaled::new(self.mantissa, self.exponent)
     }
 
     /// Reads a number of type 2, 3 or 4 with up to 18 significant digits, in up to 255 characters.
@@ -80,7 +70,7 @@ impl Decimal {
             }
             _ => return Err(ValueError::Number),
         }
-        Ok(Self::reduced(if is_negative { -mantissa } else { mantissa }, exponent))
+        Ok(Self::normalized(if is_negative { -mantissa } else { mantissa }, exponent))
     }
 
     /// The significant digits as a whole number.
@@ -96,45 +86,17 @@ impl Decimal {
     /// The number in units of 10<sup>`exponent`</sup>, or `None` if it is not a whole number of
     /// them or does not fit. `exact(-3)` of `1.5` is 1500.
     pub fn exact(self, exponent: i8) -> Option<i64> {
-        if self.mantissa != 0 && self.exponent < exponent.into() {
-            return None;
-        }
-        (exponent.into()..self.exponent).try_fold(self.mantissa, |count, _| count.checked_mul(10))
+        self.scaled().exact(exponent.into())
     }
 
     /// Like [`exact`](Self::exact), but drops the places that do not fit, rounding towards zero.
     pub fn truncated(self, exponent: i8) -> Option<i64> {
-        if self.exponent >= exponent.into() {
-            return self.exact(exponent);
-        }
-        Some((self.exponent..exponent.into()).fold(self.mantissa, |count, _| count / 10))
+        self.scaled().truncated(exponent.into())
     }
 
     /// The number as a float, which may be off in its last bits.
     pub fn to_f64(self) -> f64 {
-        let scale = (0..self.exponent.abs()).fold(1.0, |scale, _| scale * 10.0);
-        if self.exponent < 0 { self.mantissa as f64 / scale } else { self.mantissa as f64 * scale }
-    }
-
-    /// How many significant digits there are.
-    #[inline(never)]
-    pub(super) fn digit_count(self) -> i16 {
-        let (mut rest, mut count) = (self.mantissa.unsigned_abs(), 0);
-        while rest > 0 {
-            (rest, count) = (div_rem_10(rest).0, count + 1);
-        }
-        count
-    }
-
-    /// How many digits stand before the point. Below 0.1, minus the zeros that follow it.
-    pub(super) fn magnitude(self) -> i16 {
-        self.digit_count() + self.exponent
-    }
-
-    fn digit(self, power: i16) -> u8 {
-        let shifted =
-            (self.exponent..power).fold(self.mantissa.unsigned_abs(), |rest, _| div_rem_10(rest).0);
-        b'0' + if power < self.exponent { 0 } else { div_rem_10(shifted).1 }
+        self.scaled().to_f64()
     }
 
     /// Writes the sign and the digits from the power `top - 1` down to `bottom`, with a point
@@ -147,7 +109,7 @@ impl Decimal {
             if power + 1 == point {
                 out.byte(b'.');
             }
-            out.byte(self.digit(power));
+            out.byte(self.scaled().digit(power));
         }
     }
 }
@@ -176,10 +138,7 @@ impl FromStr for Decimal {
 /// As people write it: `0.5`, `-1200`.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.mantissa < 0 { "-" } else { "" })?;
-        (self.exponent.min(0)..self.magnitude().max(1)).rev().try_for_each(|power| {
-            write!(f, "{}{}", if power == -1 { "." } else { "" }, char::from(self.digit(power)))
-        })
+        self.scaled().fmt(f)
     }
 }
 

@@ -151,7 +151,7 @@ impl<'a> Element<'a> {
         self.seal
     }
 
-    /// The element without its value, for a machine to keep until it is reported.
+    /// The element without its borrowed value, so that a machine can keep it until it is reported.
     pub(crate) const fn detach(self) -> Element<'static> {
         self.with_value(Text::new(&[]))
     }
@@ -168,6 +168,7 @@ impl<'a> Element<'a> {
     }
 }
 
+/// What `Debug`, `defmt` and `Serialize` derive from, so that an access code can be hidden.
 mod shown {
     use super::{Address, Ordinal, SealCheck, Status, Text, Timestamp};
 

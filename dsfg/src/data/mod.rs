@@ -3,6 +3,7 @@
 mod address;
 mod decimal;
 mod element;
+mod error;
 mod record;
 mod seal;
 mod timestamp;
@@ -11,7 +12,8 @@ mod value;
 pub use address::Address;
 pub use decimal::Decimal;
 pub use element::{Element, ElementError, Part};
+pub use error::ValueError;
 pub use record::{Ordinal, Record, Status};
 pub use seal::{Preset, Seal, SealCheck};
 pub use timestamp::{ActionTime, Timestamp, Zone};
-pub use value::{Value, ValueError, ValueType};
+pub use value::{Value, ValueType};

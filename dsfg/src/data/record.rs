@@ -1,7 +1,7 @@
 use core::fmt;
 
 use super::{Preset, Seal, Timestamp, Value};
-use crate::wire::{US, Writer};
+use crate::wire::{US, WriteFields, Writer};
 
 /// The number of a record in its archive. They count up from 1 and never repeat.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -62,7 +62,6 @@ impl Seal {
     }
 
     /// The seal of `text`, which runs from the address to the US after the status.
-    #[inline(never)]
     pub fn compute(preset: Preset, text: &[u8]) -> Self {
         let crc = CRC12;
         let mut digest = crc.digest_with_initial(preset.get().reverse_bits());

@@ -1,7 +1,7 @@
 use core::fmt;
 
-use super::{Decimal, Timestamp};
-use crate::wire::{EncodeError, Text, Writer, is_printable, parse_number};
+use super::{Decimal, Timestamp, ValueError};
+use crate::wire::{EncodeError, Text, WriteFields, Writer, is_printable, parse_number};
 
 const MAX_TEXT: usize = 40;
 
@@ -27,41 +27,10 @@ pub enum ValueType {
     Time = 7,
 }
 
-/// Why a text is not what was expected.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum ValueError {
-    /// It is no decimal number.
-    #[error("expected a decimal number")]
-    Number,
-    /// It has more digits than its type allows.
-    #[error("the number has more digits than its type allows")]
-    OutOfRange,
-    /// It is no text of type 1.
-    #[error("expected up to 40 printable ASCII characters")]
-    Text,
-    /// It is no truth value.
-    #[error("expected 0 or 1")]
-    Boolean,
-    /// It is no hexadecimal number.
-    #[error("expected up to 8 hexadecimal digits")]
-    Hex,
-    /// It is no date and time, or one that DSfG cannot express.
-    #[error("expected a date and time from 1970 on")]
-    Time,
-    /// It is no element address.
-    #[error("expected an address of one to five small letters")]
-    Address,
-    /// It is no station.
-    #[error("expected a station: a letter from A to _, or a number from 1 to 31")]
-    Station,
-}
-
 /// The value of a data element. Numbers are exact: one that its type cannot hold is refused, never
 /// rounded.
 ///
-/// Encoding drops every digit that is not significant, and parsing does not insist on that.
+/// Encoding leaves out every digit that is not significant. Parsing also takes longer forms.
 ///
 /// ```
 /// use dsfg::{Decimal, Value, ValueType};
@@ -138,7 +107,7 @@ impl<'a> Value<'a> {
     pub fn encode(&self, buffer: &mut [u8]) -> Result<usize, EncodeError> {
         let mut out = Writer::new(buffer);
         self.write(&mut out);
-        out.finish()
+        out.result()
     }
 
     /// Which of the seven it is.
@@ -167,9 +136,9 @@ impl<'a> Value<'a> {
     fn is_in_range(&self) -> bool {
         match *self {
             Self::Integer(number) => number.unsigned_abs() < 100_000_000_000_000_000,
-            Self::Rational(number) => number.magnitude() <= 9 && number.exponent() >= -9,
+            Self::Rational(number) => number.scaled().magnitude() <= 9 && number.exponent() >= -9,
             Self::Exponential(number) => {
-                number.digit_count() <= 7 && number.magnitude().abs() <= 99
+                number.scaled().digit_count() <= 7 && number.scaled().magnitude().abs() <= 99
             }
             _ => true,
         }
@@ -183,13 +152,13 @@ impl<'a> Value<'a> {
             Self::Text(text) => out.text(text.as_bytes(), MAX_TEXT),
             Self::Integer(number) => {
                 let number = Decimal::from(number);
-                number.write(number.magnitude().max(1), 0, 0, out);
+                number.write(number.scaled().magnitude().max(1), 0, 0, out);
             }
             Self::Rational(number) => {
-                number.write(number.magnitude().max(0), 0, number.exponent().min(-1), out);
+                number.write(number.scaled().magnitude().max(0), 0, number.exponent().min(-1), out);
             }
             Self::Exponential(number) => {
-                let power = number.magnitude();
+                let power = number.scaled().magnitude();
                 number.write(power, power, number.exponent().min(power - 1), out);
                 out.bytes(if power < 0 { b"E-" } else { b"E" });
                 out.decimal(power.unsigned_abs().into());

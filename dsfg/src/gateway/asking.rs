@@ -2,8 +2,9 @@
 
 use heapless::Vec;
 use meterwire_line::Instant;
+use meterwire_line::internal::trace;
 
-use super::engine::{Engine, Errand};
+use super::engine::{Engine, Purpose};
 use super::rows::{Monitored, NEVER};
 use crate::query::MAX_LIST;
 use crate::{Address, CommandError, Query, Station, StationSet};
@@ -28,6 +29,7 @@ impl List {
         self.0.contains(&element) || self.0.push(element).is_ok()
     }
 
+    /// Whether the list has all that the row needs.
     fn serves(&self, row: &mut dyn Monitored) -> bool {
         self.0.contains(&row.source().element)
             && row.companion().is_none_or(|element| self.0.contains(&element))
@@ -35,15 +37,15 @@ impl List {
 }
 
 impl Engine<'_> {
-    /// Does what has fallen due. There is an `ask` if the instance is free.
-    #[inline(never)]
+    /// Expires set points, freezes counters and starts the next query, as far as they are due.
+    /// `ask` is `None` while the instance is busy with a query.
     pub(super) fn plan(&mut self, now: Instant, ask: Option<Ask<'_>>) {
         self.needs_plan = false;
-        self.outstation.wake();
+        self.outstation.rescan_tables();
         let reachable = self.reachable();
         for row in &mut *self.tables.set_points {
             if row.deadline <= now || (row.is_queued() && !reachable.contains(row.station)) {
-                row.lapse();
+                row.expire();
             }
         }
         let outstation = &mut self.outstation;
@@ -58,17 +60,18 @@ impl Engine<'_> {
             });
         }
         if let Some(ask) = ask {
-            self.errand = self.write(ask).or_else(|| self.read(now, reachable, ask));
+            self.purpose = self.write(ask).or_else(|| self.read(now, reachable, ask));
         }
         let dues = self.tables.sources().map(|source| source.due);
         let deadlines = self.tables.set_points.iter().map(|row| row.deadline);
-        // What is due already waits for the instance or for its station, and an event ends that.
+        // A row that is due already needs no timer. It waits for the instance to be free or for its
+        // station to be up, and an event tells of either.
         let next_row = dues.chain(deadlines).filter(|&at| now < at && at < NEVER).min();
         self.next_plan = Instant::earliest(next_row, next_minute);
     }
 
     /// Starts the set point that has waited longest.
-    fn write(&mut self, ask: Ask<'_>) -> Option<Errand> {
+    fn write(&mut self, ask: Ask<'_>) -> Option<Purpose> {
         let rows = &mut *self.tables.set_points;
         let queued = rows.iter().enumerate().filter(|(_, row)| row.is_queued());
         let (index, row) = queued.min_by_key(|(_, row)| row.deadline)?;
@@ -76,7 +79,7 @@ impl Engine<'_> {
         let codes = credentials.codes.iter_mut().zip([address!("add"), address!("ade")]);
         for ((code, element), digits) in codes.zip(&mut digits) {
             let holder = rows.iter().find(|at| (at.station, at.element) == (row.station, element));
-            *code = holder.and_then(|holder| holder.spell_code(digits)).unwrap_or(code);
+            *code = holder.and_then(|holder| holder.write_code(digits)).unwrap_or(code);
         }
         let is_started = row.value().is_some_and(|value| {
             ask(row.station, &Query::write(&[(row.element, value)], credentials)).is_ok()
@@ -87,12 +90,13 @@ impl Engine<'_> {
             self.needs_plan = true;
             return None;
         }
+        trace!("gateway: writing {} at {}", row.element, row.station);
         row.start();
-        Some(Errand::Write { index, is_borne_out: true })
+        Some(Purpose::Write { index, is_confirmed: true })
     }
 
     /// Asks for the row that has been due longest, and for what else is due at its station.
-    fn read(&mut self, now: Instant, reachable: StationSet, ask: Ask<'_>) -> Option<Errand> {
+    fn read(&mut self, now: Instant, reachable: StationSet, ask: Ask<'_>) -> Option<Purpose> {
         let sources = self.tables.sources().enumerate();
         let (index, first) = sources
             .filter(|(_, source)| source.due <= now && reachable.contains(source.station))
@@ -100,7 +104,7 @@ impl Engine<'_> {
         let (station, oldest, is_alone) = (first.station, first.due, first.is_suspect);
         let mut list = List::default();
         list.add(self.tables.monitored(index)?);
-        // A value must not be passed on because its revision bit was last read a while ago.
+        // The revision bits are read with the values that they block, so that they are not stale.
         let needs_revision_bits = self.tables.measurands.iter().any(|row| {
             row.source.station == station && row.source.due <= now && row.is_held_in_revision()
         });
@@ -109,6 +113,7 @@ impl Engine<'_> {
                 list.add_element(row.source.element);
             }
         }
+        // The list may fill up, so the rows that have been due longest are added first.
         for until in [oldest, now].into_iter().filter(|_| !is_alone) {
             self.tables.visit_station(station, |row| {
                 if row.source().due <= until && !row.source().is_suspect {
@@ -117,6 +122,7 @@ impl Engine<'_> {
             });
         }
         ask(station, &Query::list(&list.0)).ok()?;
+        trace!("gateway: asking {} for {} elements", station, list.0.len());
         self.asked.expect(now, station, &list.0);
         self.tables.visit_station(station, |row| {
             if list.serves(row) && row.source().takes_readings() {
@@ -124,6 +130,6 @@ impl Engine<'_> {
                 row.source().restart_cycle(now, &self.config);
             }
         });
-        Some(Errand::Read { is_alone })
+        Some(Purpose::Read { is_alone })
     }
 }

@@ -59,7 +59,8 @@ impl<const N: usize> Batch<N> {
 
     /// Makes a place for each address of a query.
     pub(super) fn expect(&mut self, now: Instant, station: Station, addresses: &[Address]) {
-        (self.station, self.heard_at) = (station, now);
+        self.station = station;
+        self.heard_at = now;
         self.readings.clear();
         for &address in addresses {
             _ = self.readings.push(Reading::missing(address));
@@ -69,7 +70,8 @@ impl<const N: usize> Batch<N> {
     /// Puts an element in its place, if it has one.
     pub(super) fn fill(&mut self, now: Instant, element: &Element<'_>) {
         if let Some(place) = self.readings.iter_mut().find(|at| at.address == element.address()) {
-            (*place, self.heard_at) = (Reading::new(element), now);
+            *place = Reading::new(element);
+            self.heard_at = now;
         }
     }
 
@@ -78,7 +80,8 @@ impl<const N: usize> Batch<N> {
     }
 
     pub(super) fn push(&mut self, now: Instant, station: Station, element: &Element<'_>) {
-        (self.station, self.heard_at) = (station, now);
+        self.station = station;
+        self.heard_at = now;
         _ = self.readings.push(Reading::new(element));
     }
 }

@@ -36,8 +36,8 @@ impl Config {
     setters! {
         /// The widths of the addresses on the caller's link. Default: those of -104.
         with_layout(layout: Layout);
-        /// How long a row that waits for attention telegrams goes unread, since a broadcast can be
-        /// lost. Default: 15 minutes. It counts as at least a second.
+        /// How often a row that waits for attention telegrams is read anyway, since a broadcast can
+        /// be lost. Default: 15 minutes. It counts as at least a second.
         with_refresh_interval(refresh_interval: Duration);
         /// When the rows of a failed query are asked for again. Default: 1 minute. It counts as at
         /// least a second.

@@ -1,6 +1,7 @@
 //! A gateway without its instance, and what it makes of that instance's events.
 
 use meterwire_line::Instant;
+use meterwire_line::internal::trace;
 
 use super::batch::{Answer, Batch, Reading};
 use super::outstation::Outstation;
@@ -14,9 +15,12 @@ const OVERHEARD: usize = 16;
 
 /// What the running query is for.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Errand {
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(super) enum Purpose {
+    /// `is_alone` if it asks for one suspect row, to find out whether the station refuses that.
     Read { is_alone: bool },
-    Write { index: usize, is_borne_out: bool },
+    /// The set point at `index`. `is_confirmed` until the answer shows another value.
+    Write { index: usize, is_confirmed: bool },
 }
 
 #[derive(Debug)]
@@ -29,15 +33,19 @@ pub(super) struct Engine<'t> {
     up: StationSet,
     pub(super) failed: StationSet,
     is_online: bool,
+    /// The stations that another has asked, and that have not answered yet.
     asked_by_others: StationSet,
-    /// Stations that sent an attention telegram between another's query and their answer, which may
-    /// so be the older of the two. They are not overheard until they are asked anew.
+    /// Stations that sent an attention telegram between another station's query and their answer.
+    /// That answer may hold the old values, so they are not overheard until they are asked anew.
     outdated: StationSet,
-    pub(super) errand: Option<Errand>,
+    pub(super) purpose: Option<Purpose>,
+    /// The answer to the running query.
     pub(super) asked: Batch<MAX_LIST>,
     overheard: Batch<OVERHEARD>,
     pub(super) has_set_line: bool,
+    /// Something has happened that may have made a row or a set point due.
     pub(super) needs_plan: bool,
+    /// When the next one falls due by itself.
     pub(super) next_plan: Option<Instant>,
 }
 
@@ -53,7 +61,7 @@ impl<'t> Engine<'t> {
             is_online: false,
             asked_by_others: StationSet::EMPTY,
             outdated: StationSet::EMPTY,
-            errand: None,
+            purpose: None,
             asked: Batch::EMPTY,
             overheard: Batch::EMPTY,
             has_set_line: false,
@@ -62,8 +70,8 @@ impl<'t> Engine<'t> {
         }
     }
 
-    /// The master first polls the gateway after a general poll, so until then nothing is asked, and
-    /// interrogations wait.
+    /// The stations that can be asked. There are none until the master polls the gateway, which it
+    /// does after a general poll, so interrogations wait until then.
     pub(super) fn reachable(&self) -> StationSet {
         if self.is_online { self.up } else { StationSet::EMPTY }
     }
@@ -73,7 +81,6 @@ impl<'t> Engine<'t> {
         self.asked_by_others = asked;
     }
 
-    #[inline(never)]
     pub(super) fn handle_event<'a>(
         &mut self,
         now: Instant,
@@ -85,7 +92,10 @@ impl<'t> Engine<'t> {
                 self.overhear(now, station, &element);
             }
             Bus::Reply(reply) => self.handle_reply(now, reply),
-            Bus::Overheard { .. } | Bus::TypePlate { .. } => {}
+            Bus::Overheard { station, .. } => {
+                trace!("gateway: dropped an outdated value of {}", station)
+            }
+            Bus::TypePlate { .. } => {}
             _ => {
                 self.take_overheard();
                 self.needs_plan = true;
@@ -100,7 +110,7 @@ impl<'t> Engine<'t> {
                 let station = attention.sender();
                 self.outdated.set(station, self.asked_by_others.contains(station));
                 self.tables.visit_station(station, |row| {
-                    if row.heeds(attention.kind()) {
+                    if row.is_triggered_by(attention.kind()) {
                         row.source().note_attention(now);
                     }
                 });
@@ -128,6 +138,7 @@ impl<'t> Engine<'t> {
     }
 
     fn set_station(&mut self, now: Instant, station: Station, is_up: bool) {
+        trace!("gateway: station {} {}", station, if is_up { "is up" } else { "has failed" });
         self.up.set(station, is_up);
         self.failed.set(station, !is_up);
         let tag = self.outstation.clock.tag(now);
@@ -135,18 +146,18 @@ impl<'t> Engine<'t> {
             if !is_up {
                 row.fail(tag);
                 row.source().due = NEVER;
-            } else if row.source().is_followed() {
-                row.source().want(now);
+            } else if row.source().is_kept_current() {
+                row.source().make_due(now);
             }
         });
     }
 
     fn handle_reply(&mut self, now: Instant, reply: Reply<'_>) {
-        match (&mut self.errand, reply) {
-            (Some(Errand::Read { .. }), Reply::Element(element)) => self.asked.fill(now, &element),
-            (Some(Errand::Write { index, is_borne_out }), reply) => {
-                *is_borne_out &= match (self.tables.set_points.get(*index), reply) {
-                    (Some(row), Reply::Element(element)) => row.is_borne_out_by(&element),
+        match (&mut self.purpose, reply) {
+            (Some(Purpose::Read { .. }), Reply::Element(element)) => self.asked.fill(now, &element),
+            (Some(Purpose::Write { index, is_confirmed }), reply) => {
+                *is_confirmed &= match (self.tables.set_points.get(*index), reply) {
+                    (Some(row), Reply::Element(element)) => row.is_confirmed_by(&element),
                     _ => false,
                 };
             }
@@ -155,7 +166,7 @@ impl<'t> Engine<'t> {
     }
 
     fn overhear(&mut self, now: Instant, station: Station, element: &Element<'_>) {
-        // What has an ordinal is a record from the past.
+        // An element with an ordinal is an archive record, and no present value.
         if self.reachable().contains(station) && element.ordinal().is_none() {
             if !self.overheard.has_room_for(station) {
                 self.take_overheard();
@@ -165,7 +176,6 @@ impl<'t> Engine<'t> {
     }
 
     /// Gives the rows what has been overheard, which spares them their query.
-    #[inline(never)]
     pub(super) fn take_overheard(&mut self) {
         let Batch { station, heard_at, readings } = &self.overheard;
         if readings.is_empty() {
@@ -182,22 +192,22 @@ impl<'t> Engine<'t> {
         });
         self.overheard.readings.clear();
         self.needs_plan = true;
-        self.outstation.wake();
+        self.outstation.rescan_tables();
     }
 
     fn finish(&mut self, now: Instant, station: Station, result: Result<(), Error>) {
-        match self.errand.take() {
-            Some(Errand::Write { index, is_borne_out }) => {
+        trace!("gateway: {:?} at {} ended with {:?}", self.purpose, station, result);
+        match self.purpose.take() {
+            Some(Purpose::Write { index, is_confirmed }) => {
                 if let Some(row) = self.tables.set_points.get_mut(index) {
-                    row.finish(result.is_ok() && is_borne_out);
+                    row.finish(result.is_ok() && is_confirmed);
                 }
             }
-            Some(Errand::Read { is_alone }) => self.finish_read(now, station, result, is_alone),
+            Some(Purpose::Read { is_alone }) => self.finish_read(now, station, result, is_alone),
             None => {}
         }
     }
 
-    #[inline(never)]
     fn finish_read(
         &mut self,
         now: Instant,
@@ -208,13 +218,15 @@ impl<'t> Engine<'t> {
         let Batch { heard_at, readings, .. } = &self.asked;
         let mut answer = self.answer(readings, *heard_at, false);
         let (config, tag) = (&self.config, self.outstation.clock.tag(now));
-        // One element that a station does not know must not cost the others of its list.
+        // A station may refuse a whole list for one unknown element. Its rows are then asked for
+        // one by one.
         let is_refused = matches!(result, Err(Error::Refused(why)) if why != Refusal::Busy);
         offer(&mut self.tables, station, &mut answer, now, &mut |row, answer| {
             let source = row.source();
             let retry = source.retry_time(now, config);
             if !core::mem::take(&mut source.is_asked) {
-                // Each further query would hold up the other stations for as long again.
+                // The station is silent, so its other due rows fail too. Asking for them would hold
+                // up the other stations for as long again.
                 if result == Err(Error::NoAnswer) && source.due <= now {
                     source.due = retry;
                     row.fail(tag);
@@ -223,7 +235,7 @@ impl<'t> Engine<'t> {
                 row.source().is_suspect = false;
             } else if is_refused && !is_alone {
                 row.source().is_suspect = true;
-                row.source().want(now);
+                row.source().make_due(now);
             } else {
                 row.fail(tag);
                 let due = &mut row.source().due;
@@ -260,7 +272,7 @@ fn offer(
     answer.is_in_revision = is_in_revision(tables);
     for row in tables.measurands.iter_mut().filter(|row| row.source.station == station) {
         if was_in_revision && !answer.is_in_revision && row.is_held_in_revision() {
-            row.source.want(now);
+            row.source.make_due(now);
         }
         show(row, answer);
     }

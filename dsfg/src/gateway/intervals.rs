@@ -6,10 +6,13 @@ use meterwire_line::{Duration, Instant};
 
 use super::Counter;
 
+/// In minutes.
 const DAY: u16 = 24 * 60;
+/// What [`minutes_between`] gives for a step of one minute back.
 const ONE_BACK: u16 = DAY - 1;
 
-/// Each multiple of an interval is to freeze once, even where the clock is corrected across it.
+/// Freezes the counters once at each multiple of their interval, even if the clock is corrected
+/// across it.
 #[derive(Debug, Default)]
 pub(super) struct Intervals {
     /// The minute of the day up to which the counters have been frozen.
@@ -53,7 +56,7 @@ impl Intervals {
     }
 }
 
-/// In standard time, so that the change to summer time and back is no jump.
+/// The minute of the day in standard time, so that the change to summer time and back is no jump.
 fn minute_of(time: TimeOfDay) -> u16 {
     let hour = (time.hour() + 24 - u8::from(time.is_summer_time())) % 24;
     u16::from(hour) * 60 + u16::from(time.minute())

@@ -1,4 +1,4 @@
-//! The side of the control centre: its commands, and what is to be told to it.
+//! The side of the control centre: its commands, and the messages for it.
 
 use iec870_5::telecontrol::{
     Cause, Clock, CommonAddress, CounterRequest, Freeze, Interrogation, InvalidTime, Message,
@@ -8,11 +8,11 @@ use iec870_5::wire::DateTime;
 use meterwire_line::Instant;
 
 use super::intervals::Intervals;
-use super::rows::{Monitored, News};
+use super::rows::{Monitored, Unreported};
 use super::{Config, Tables};
 use crate::StationSet;
 
-/// As many as a row's `owed` has bits.
+/// As many as a row's `owed_answers` has bits.
 const MAX_INTERROGATIONS: usize = u16::BITS as usize;
 
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +27,7 @@ pub(super) struct Outstation {
     pub(super) intervals: Intervals,
     clock_confirmation: Option<Message>,
     running: [Option<Running>; MAX_INTERROGATIONS],
-    /// The first row that may have something to tell, set points counted first. `None` if there is
+    /// The first row that may have a message, set points counted first. `None` if there is
     /// nothing at all, so that a poll does not search the tables.
     cursor: Option<usize>,
 }
@@ -40,7 +40,6 @@ impl Outstation {
         Ok(())
     }
 
-    #[inline(never)]
     pub(super) fn handle_command(
         &mut self,
         now: Instant,
@@ -75,7 +74,6 @@ impl Outstation {
         }
     }
 
-    #[inline(never)]
     fn interrogate(
         &mut self,
         now: Instant,
@@ -87,7 +85,7 @@ impl Outstation {
         if counters.is_some_and(|request| request.freeze == Freeze::Reset) {
             return Err(Refusal::Unsupported);
         }
-        // A control centre that has lost patience or its link asks again, and that starts it anew.
+        // A control centre that has timed out or lost its link asks again, and that starts it anew.
         let is_same = |other: Running| (other.to, other.interrogation.counters()) == (to, counters);
         let index = (self.running.iter().position(|slot| slot.is_some_and(is_same)))
             .or_else(|| self.running.iter().position(Option::is_none))
@@ -96,8 +94,8 @@ impl Outstation {
         let Some(CounterRequest { freeze, .. }) = counters else {
             tables.visit(StationSet::ALL, &mut |row| {
                 let source = row.source();
-                if source.is_followed() && interrogation.covers(source.point.common) {
-                    source.owed |= 1 << index;
+                if source.is_kept_current() && interrogation.covers(source.point.common) {
+                    source.owed_answers |= 1 << index;
                     source.await_reading(now);
                 }
             });
@@ -105,7 +103,7 @@ impl Outstation {
         };
         for row in &mut *tables.counters {
             if interrogation.covers_counter(row.source.point.common, row.group) {
-                row.source.owed |= 1 << index;
+                row.source.owed_answers |= 1 << index;
                 if freeze != Freeze::Read {
                     row.advance_group();
                     row.freeze(now);
@@ -117,8 +115,8 @@ impl Outstation {
         Ok(())
     }
 
-    /// Notes that there may be something to tell.
-    pub(super) fn wake(&mut self) {
+    /// Has the tables searched for messages from their start again.
+    pub(super) fn rescan_tables(&mut self) {
         self.cursor = Some(0);
     }
 
@@ -153,19 +151,19 @@ impl Outstation {
     fn report(&self, row: &mut dyn Monitored) -> Option<Message> {
         let source = row.source();
         let (point, tag) = (source.point, source.tag);
-        match core::mem::replace(&mut source.news, News::None) {
-            News::Change => {
+        match core::mem::replace(&mut source.unreported, Unreported::Nothing) {
+            Unreported::Change => {
                 return Some(Message::new(Cause::SPONTANEOUS, point, row.value(), Some(tag)));
             }
-            News::First if source.owed == 0 => {
+            Unreported::FirstValue if source.owed_answers == 0 => {
                 return Some(Message::new(Cause::INTERROGATED, point, row.value(), None));
             }
             _ => {}
         }
-        while source.owed != 0 && !source.is_awaited {
-            let index = source.owed.trailing_zeros();
-            source.owed &= !(1 << index);
-            // What a freeze brings is sent spontaneously.
+        while source.owed_answers != 0 && !source.is_awaited {
+            let index = source.owed_answers.trailing_zeros();
+            source.owed_answers &= !(1 << index);
+            // The readings of a freeze are sent spontaneously, and not as its answers.
             if let Some(Some(Running { interrogation, .. })) = self.running.get(index as usize)
                 && interrogation.counters().is_none_or(|request| request.freeze == Freeze::Read)
             {
@@ -177,8 +175,10 @@ impl Outstation {
 
     fn terminate(&mut self, tables: &Tables<'_>) -> Option<Message> {
         self.running.iter().flatten().next()?;
-        let owed = tables.sources().fold(0, |owed, source| owed | source.owed);
-        let mut answered = self.running.iter_mut().enumerate().filter(|(i, _)| owed >> i & 1 == 0);
+        let owed_answers =
+            tables.sources().fold(0, |owed_answers, source| owed_answers | source.owed_answers);
+        let mut answered =
+            self.running.iter_mut().enumerate().filter(|(i, _)| owed_answers >> i & 1 == 0);
         answered.find_map(|(_, slot)| {
             let termination = slot.as_mut()?.interrogation.terminate(tables.common_addresses());
             *slot = slot.filter(|_| termination.is_some());

@@ -85,13 +85,14 @@ pub(super) fn to_decimal(number: f64, digits: i8, decimals: i8) -> Decimal {
     let power = |exponent| Decimal::new(1, exponent).to_f64();
     let (mut mantissa, mut exponent, limit) = (number * power(decimals), -decimals, power(digits));
     while mantissa.abs() >= limit && exponent < i8::MAX {
-        (mantissa, exponent) = (mantissa / 10.0, exponent + 1);
+        mantissa /= 10.0;
+        exponent += 1;
     }
     Decimal::new(round(mantissa), exponent)
 }
 
-/// The number that was meant: 11.3, where the float is 11.30000019.
-pub(super) fn widen(float: f32) -> f64 {
+/// The shortest decimal number that gives `float`: 11.3, where the float is 11.30000019.
+pub(super) fn shortest_decimal(float: f32) -> f64 {
     (6..=9)
         .map(|digits| to_decimal(float.into(), digits, 45).to_f64())
         .find(|&short| short as f32 == float)

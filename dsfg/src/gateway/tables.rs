@@ -6,7 +6,8 @@ use super::rows::{Monitored, Source};
 use super::{Counter, Indication, LastEvent, Measurand, SetPoint};
 use crate::{Station, StationSet};
 
-/// The points of a [`Gateway`](super::Gateway). The rows are the caller's, and hold their own state.
+/// The points of a [`Gateway`](super::Gateway). The rows are the caller's, and hold their own
+/// state.
 ///
 /// Any number of rows may share an element, which is then asked for once.
 #[derive(Debug, Default)]
@@ -44,7 +45,6 @@ impl<'t> Tables<'t> {
     }
 
     /// Checks and resets the rows, and returns their stations.
-    #[inline(never)]
     pub(super) fn prepare(
         &mut self,
         layout: Layout,
@@ -65,27 +65,26 @@ impl<'t> Tables<'t> {
         each(Table::SetPoints, self.set_points, SetPoint::prepare)?;
 
         let is_impossible = |station: Station| station == own || station.number() == 0;
-        if let Some((row, ..)) = self.ends().find(|&(.., station)| is_impossible(station)) {
+        if let Some((row, ..)) = self.routes().find(|&(.., station)| is_impossible(station)) {
             return Err(row.error(RowFault::UnknownStation));
         }
-        layout.check_addresses(self.ends().map(|(row, point, _)| (row, point)))?;
+        layout.check_addresses(self.routes().map(|(row, point, _)| (row, point)))?;
         let codes =
             Table::SetPoints.rows(self.set_points.iter()).filter(|row| row.1.is_access_code());
         let is_same =
             |a: &&SetPoint, b: &&SetPoint| (a.station, a.element) == (b.station, b.element);
         check_distinct(codes, is_same, RowFault::DuplicateSource)?;
-        Ok(self.ends().map(|(.., station)| station).collect())
+        Ok(self.routes().map(|(.., station)| station).collect())
     }
 
-    /// The point and the station of every row. A chain of five iterators would cost more flash and time.
-    fn ends(&self) -> impl Iterator<Item = (Row, PointAddress, Station)> + Clone {
-        (0..usize::MAX).map_while(|index| self.end(index))
+    /// The point and the station of every row.
+    fn routes(&self) -> impl Iterator<Item = (Row, PointAddress, Station)> + Clone {
+        (0..usize::MAX).map_while(|index| self.route(index))
     }
 
-    #[inline(never)]
-    fn end(&self, mut index: usize) -> Option<(Row, PointAddress, Station)> {
-        /// The row at `index`, or else `index` is made to count from the end of `rows`.
-        #[inline(always)]
+    /// The point and the station of one row, counted through all five tables.
+    fn route(&self, mut index: usize) -> Option<(Row, PointAddress, Station)> {
+        /// The row at `index`. If there is none, it takes the length of `rows` off `index`.
         fn pick<'a, R>(rows: &'a [R], index: &mut usize) -> Option<&'a R> {
             let row = rows.get(*index);
             *index -= if row.is_none() { rows.len() } else { 0 };
@@ -106,9 +105,9 @@ impl<'t> Tables<'t> {
         Some((table.row(index), source.point, source.station))
     }
 
-    /// With repeats.
+    /// The common address of every row, so most come many times.
     pub(super) fn common_addresses(&self) -> impl Iterator<Item = CommonAddress> + Clone {
-        self.ends().map(|(_, point, _)| point.common)
+        self.routes().map(|(_, point, _)| point.common)
     }
 
     pub(super) fn sources(&self) -> impl Iterator<Item = &Source> + Clone {

@@ -1,7 +1,7 @@
 use meterwire_line::Duration;
 
 use crate::link;
-use crate::query::Patience;
+use crate::query::RetryPolicy;
 use crate::{Station, StationSet};
 
 /// The settings of an [`Instance`](super::Instance).
@@ -10,7 +10,9 @@ use crate::{Station, StationSet};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Config {
     pub(super) link: link::Config,
-    pub(super) patience: Patience,
+    // Stored configurations have this field under the name "patience".
+    #[cfg_attr(feature = "serde", serde(rename = "patience"))]
+    pub(super) retry: RetryPolicy,
     pub(super) poll_timeout: Duration,
     pub(super) startup_timeout: Duration,
     pub(super) partners: StationSet,
@@ -24,7 +26,7 @@ impl Config {
     pub const fn new(station: Station) -> Self {
         Self {
             link: link::Config::new(),
-            patience: Patience { timeout: Duration::from_secs(10), retries: 2 },
+            retry: RetryPolicy { timeout: Duration::from_secs(10), retries: 2 },
             poll_timeout: Duration::from_secs(25),
             startup_timeout: Duration::from_secs(3600),
             partners: StationSet::EMPTY,
@@ -39,14 +41,16 @@ impl Config {
         with_link(link: link::Config);
         /// How long a query waits to be sent, and then for each block of its answer, before it is
         /// tried again. Default: 10 s. It should be well above the longest polling cycle.
-        with_reply_timeout(patience.timeout: Duration);
-        /// How often a query is tried again without having brought anything new. Default: 2.
-        with_retries(patience.retries: u8);
+        with_reply_timeout(retry.timeout: Duration);
+        /// How often in a row a query is tried again after a try that brought nothing new. Default:
+        /// 2.
+        with_retries(retry.retries: u8);
         /// How long a station may go without answering a poll before it is down. Default: 25 s.
-        /// That is noticed within a sixteenth of this time.
+        /// It is reported up to a sixteenth of this time later.
         #[doc(alias = "TS")]
         with_poll_timeout(poll_timeout: Duration);
-        /// What stands for that until the first general poll. Default: 1 hour.
+        /// The poll timeout that holds from the start until the first general poll. Default: 1
+        /// hour.
         with_startup_timeout(startup_timeout: Duration);
         /// The stations that should be there. They are reported down even if they were never up,
         /// and [their type plates can be read](super::Instance::read_type_plates). Default: none.

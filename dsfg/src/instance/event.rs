@@ -15,7 +15,7 @@ pub enum Event<'a> {
     TypePlate {
         /// The partner.
         station: Station,
-        /// Mostly an element.
+        /// An element of the plate, or why one was rejected.
         reply: Reply<'a>,
     },
     /// The end of reading this partner's type plate.
@@ -47,10 +47,11 @@ pub enum Event<'a> {
     Block {
         /// Its header and data.
         block: Block<'a>,
-        /// All between STX and ETX.
+        /// Everything between STX and ETX.
         text: crate::Text<'a>,
     },
-    /// A block for this station had a good check, and was dropped all the same.
+    /// A block for this station had a good check, but was dropped because it cannot be parsed or
+    /// does not continue its telegram.
     Malformed(JoinError),
     /// The end of [`announce`](super::Instance::announce). A broadcast is not acknowledged.
     Announced(Result<(), Error>),
@@ -60,7 +61,7 @@ pub enum Event<'a> {
     AnswerLost {
         /// Who had asked.
         asker: Station,
-        /// Why.
+        /// Why the last try failed.
         failure: Error,
     },
     /// A station's TID has jumped: a telegram of it was missed, or it has restarted.
@@ -80,6 +81,6 @@ pub enum Event<'a> {
     Offline,
     /// A station answers polls, for the first time or again.
     StationUp(Station),
-    /// A station that was up, or a partner, does not. Nothing is sent to it until it is up.
+    /// A partner, or a station that was up, answers no polls. Nothing is sent to it until it is up.
     StationDown(Station),
 }

@@ -1,26 +1,41 @@
 //! The link layer of an instance: calls, blocks, acknowledgements and their repeats.
 //!
+//! ```text
+//!          called, and ready
+//! Idle ─────────────────────────► Receiving: answers each block with ACK or NAK
+//!   │ polled, with something to send
+//!   ▼
+//! Accepting ──► Calling ─┬─ ready ──► Sending: one block at a time
+//!                        └─ to all ─► Broadcasting
+//! ```
+//!
+//! EOT or a poll leads to `Idle` from every state. If no reply comes within TA, `Calling` repeats
+//! the call and `Sending` asks with ENQ. After the last retry, the link sends EOT and indicates
+//! `Failed`.
+//!
 //! On two wires a station hears itself. No state awaits a sequence that it has just sent, so the
 //! echo does no harm.
 
+use meterwire_line::internal::trace;
 use meterwire_line::{Duration, Instant, Output};
 
-use super::{Config, Transmitter};
+use super::config::Config;
+use super::transmitter::Transmitter;
 use crate::Station;
 use crate::wire::{Control, Dialect, EncodeError, Framer, MAX_BLOCK, Token, frame_block};
 
 /// What the layer above has to act on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Indication {
-    /// Answer with `call` or `decline`.
+    /// The master offers the right to send. Answer with `call` or `decline`.
     Polled,
-    /// Answer with `reply_to_select`.
+    /// Another station calls this one. Answer with `reply_to_select`.
     Selected,
     /// A good block is in `text`. It is for `target`, if that is known.
     Block { target: Option<Station> },
     /// The called station listens. Answer with `send_block` or `release`.
     Connected,
-    /// The block has arrived. Answer in the same way.
+    /// The block has been acknowledged. Answer with `send_block` or `release`.
     Delivered,
     /// The called station has said NAK.
     NotReady,
@@ -29,9 +44,10 @@ pub(crate) enum Indication {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 enum State {
     Idle,
-    /// Selected. The reply is what an ENQ gets.
+    /// This station has been called. It holds the last reply, which is repeated on ENQ.
     Receiving(Control),
     /// The poll is accepted, and the call follows.
     Accepting(Station),
@@ -48,21 +64,23 @@ enum Message {
     Block,
 }
 
-/// The small fields come first, where a Cortex-M reaches them with shorter instructions.
-#[repr(C)]
 #[derive(Clone)]
 pub(crate) struct StationLink {
     own: Station,
     state: State,
-    /// Who has the right to send, and whom that one has called.
+    /// The station that has the right to send.
     holder: Option<Station>,
+    /// The station that the holder has called.
     called: Option<Station>,
+    /// What is sent next, or was sent last.
     message: Message,
     retries: u8,
+    /// How often in a row the call or the block has got no reply.
     silences: u8,
+    /// How often the block has got NAK.
     rejections: u8,
     block_len: u16,
-    /// When the message starts, while it waits for the reaction time.
+    /// When `message` is to be sent. `None` once the reaction time has passed.
     start_at: Option<Instant>,
     reply_timeout: Duration,
     reaction_time: Duration,
@@ -102,7 +120,7 @@ impl StationLink {
         self.framer.pending() == 0
     }
 
-    pub(crate) fn callee(&self) -> Option<Station> {
+    pub(crate) fn called(&self) -> Option<Station> {
         self.called
     }
 
@@ -111,27 +129,33 @@ impl StationLink {
     }
 
     /// Takes a character, or `None` for a garbled one.
-    pub(crate) fn frame(&mut self, character: Option<u8>) -> Option<Token> {
+    pub(crate) fn push_character(&mut self, character: Option<u8>) -> Option<Token> {
         if self.message == Message::Control(Control::Nak) {
-            // The block has not ended after all: a character was garbled into ETX.
+            // Characters after a bad block mean that it has not ended: one was garbled into ETX.
+            // A NAK now would collide with the rest.
             self.start_at = None;
         }
         self.framer.push(character, Dialect::Bus)
     }
 
     pub(crate) fn handle_token(&mut self, now: Instant, token: Token) -> Option<Indication> {
-        let has_right = !matches!(self.state, State::Idle | State::Receiving(_));
+        let may_send = !matches!(self.state, State::Idle | State::Receiving(_));
         let control = match token {
             Token::Control(control) => control,
-            _ if has_right => return None,
+            // It is this station's own echo.
+            _ if may_send => return None,
+            Token::Damaged(damage) => {
+                trace!("link: dropped a block: {:?}", damage);
+                return self.handle_block(now, false);
+            }
             _ => return self.handle_block(now, token == Token::Block),
         };
         match (control, self.state) {
             (Control::End | Control::Poll(_), _) => {
-                (self.state, self.start_at, self.called) = (State::Idle, None, None);
+                self.abort(None);
                 self.holder =
                     if let Control::Poll(station) = control { Some(station) } else { None };
-                if has_right {
+                if may_send {
                     return Some(Indication::Failed);
                 }
                 return (self.holder == Some(self.own)).then_some(Indication::Polled);
@@ -145,11 +169,11 @@ impl StationLink {
                 self.repeat_reply(now);
             }
             (Control::Enquiry, State::Receiving(_)) => self.repeat_reply(now),
-            (Control::Select(station), _) if !has_right => {
-                (self.state, self.start_at, self.called) = (State::Idle, None, Some(station));
+            (Control::Select(station), _) if !may_send => {
+                self.abort(Some(station));
                 return (station == self.own).then_some(Indication::Selected);
             }
-            // Nothing answers a message that has not started.
+            // While the message waits to be sent, nothing can be a reply to it.
             _ if self.start_at.is_some() => {}
             (Control::Ready(station), State::Calling(target)) if station == target => {
                 self.transmitter.timer.answered(now);
@@ -166,12 +190,27 @@ impl StationLink {
             }
             (Control::Nak, State::Sending) => {
                 self.transmitter.timer.answered(now);
-                (self.rejections, self.silences) = (self.rejections.saturating_add(1), 0);
-                return self.repeat(now, self.rejections, Message::Block);
+                self.rejections = self.rejections.saturating_add(1);
+                self.silences = 0;
+                return self.repeat_or_fail(now, self.rejections, Message::Block);
             }
             _ => {}
         }
         None
+    }
+
+    fn enter(&mut self, state: State) {
+        if state != self.state {
+            trace!("link: {:?} -> {:?}", self.state, state);
+        }
+        self.state = state;
+    }
+
+    /// Drops what this station was about to send, since another has moved on and called `called`.
+    fn abort(&mut self, called: Option<Station>) {
+        self.enter(State::Idle);
+        self.start_at = None;
+        self.called = called;
     }
 
     fn handle_block(&mut self, now: Instant, is_good: bool) -> Option<Indication> {
@@ -183,8 +222,9 @@ impl StationLink {
         is_good.then_some(Indication::Block { target })
     }
 
-    /// Blocks are not numbered on the link. So anything that has come since the last ACK counts as
-    /// a block that was lost, which that ACK must not be taken for.
+    /// Answers an ENQ. Blocks have no numbers on the link, so the sender would take a repeated ACK
+    /// for that of its latest block. If any character has come since the ACK, it may have been such
+    /// a block, and the reply is NAK.
     fn repeat_reply(&mut self, now: Instant) {
         let is_acknowledged = self.state == State::Receiving(Control::Ack);
         let is_good = is_acknowledged && self.framer.skipped() == 0;
@@ -192,7 +232,7 @@ impl StationLink {
     }
 
     fn reply(&mut self, now: Instant, control: Control) {
-        self.state = State::Receiving(control);
+        self.enter(State::Receiving(control));
         self.schedule(now, Message::Control(control));
     }
 
@@ -211,7 +251,9 @@ impl StationLink {
 
     /// Takes the right to send, and calls `target`.
     pub(crate) fn call(&mut self, now: Instant, target: Station) {
-        (self.state, self.called, self.silences) = (State::Accepting(target), Some(target), 0);
+        self.enter(State::Accepting(target));
+        self.called = Some(target);
+        self.silences = 0;
         self.schedule(now, Message::Control(Control::Accepted(self.own)));
     }
 
@@ -229,19 +271,23 @@ impl StationLink {
         self.block_len = frame_block(&mut self.block, len, ends_text)? as u16;
         let is_to_all =
             matches!(self.state, State::Calling(Station::BROADCAST) | State::Broadcasting);
-        self.state = if is_to_all { State::Broadcasting } else { State::Sending };
-        (self.silences, self.rejections) = (0, 0);
+        self.enter(if is_to_all { State::Broadcasting } else { State::Sending });
+        self.silences = 0;
+        self.rejections = 0;
         self.schedule(now, Message::Block);
         Ok(())
     }
 
     /// Gives the right to send back.
     pub(crate) fn release(&mut self, now: Instant) {
-        (self.state, self.holder, self.called) = (State::Idle, None, None);
+        self.enter(State::Idle);
+        self.holder = None;
+        self.called = None;
         self.schedule(now, Message::Control(Control::End));
     }
 
-    fn repeat(&mut self, now: Instant, count: u8, message: Message) -> Option<Indication> {
+    /// Sends `message` after the `count`th failure, or gives up if the retries are used up.
+    fn repeat_or_fail(&mut self, now: Instant, count: u8, message: Message) -> Option<Indication> {
         if count > self.retries || count == u8::MAX {
             self.release(now);
             return Some(Indication::Failed);
@@ -250,9 +296,9 @@ impl StationLink {
         None
     }
 
-    #[inline(never)]
     fn schedule(&mut self, now: Instant, message: Message) {
-        (self.message, self.start_at) = (message, Some(now + self.reaction_time));
+        self.message = message;
+        self.start_at = Some(now + self.reaction_time);
     }
 
     pub(crate) fn deadline(&self) -> Option<Instant> {
@@ -273,9 +319,9 @@ impl StationLink {
             self.transmitter.start();
             return None;
         }
-        let again = match self.state {
+        let message = match self.state {
             State::Accepting(target) => {
-                self.state = State::Calling(target);
+                self.enter(State::Calling(target));
                 self.schedule(now, Message::Control(Control::Select(target)));
                 return None;
             }
@@ -284,8 +330,9 @@ impl StationLink {
             State::Calling(target) => Control::Select(target),
             _ => Control::Enquiry,
         };
+        trace!("link: the reply timed out in {:?}", self.state);
         self.silences = self.silences.saturating_add(1);
-        self.repeat(now, self.silences, Message::Control(again))
+        self.repeat_or_fail(now, self.silences, Message::Control(message))
     }
 
     pub(crate) fn poll<E>(&mut self, now: Instant, tx: &mut [u8]) -> Option<Output<E>> {

@@ -40,19 +40,19 @@ impl Uart {
 pub(crate) struct Transmitter {
     pub(crate) timer: TxTimer,
     pub(crate) uart: Uart,
-    is_set_up: bool,
-    /// How much of the message is out, while there is one.
+    has_set_line: bool,
+    /// How many bytes of the message have been handed out. `None` if no message is being sent.
     position: Option<u16>,
 }
 
 impl Transmitter {
     pub(crate) const fn new(uart: Uart) -> Self {
-        Self { timer: TxTimer::new(), uart, is_set_up: false, position: None }
+        Self { timer: TxTimer::new(), uart, has_set_line: false, position: None }
     }
 
-    /// The line settings, the first time.
-    pub(crate) fn set_up(&mut self) -> Option<LineSettings> {
-        (!core::mem::replace(&mut self.is_set_up, true)).then(|| self.uart.settings())
+    /// The line settings on the first call, and `None` from then on.
+    pub(crate) fn take_line_settings(&mut self) -> Option<LineSettings> {
+        (!core::mem::replace(&mut self.has_set_line, true)).then(|| self.uart.settings())
     }
 
     pub(crate) fn start(&mut self) {
@@ -68,7 +68,7 @@ impl Transmitter {
     }
 
     pub(crate) fn has_output(&self) -> bool {
-        self.is_sending() || !self.is_set_up
+        self.is_sending() || !self.has_set_line
     }
 
     /// The next piece of `message`, if one has been started.
@@ -78,11 +78,6 @@ impl Transmitter {
         message: &[u8],
         tx: &mut [u8],
     ) -> Option<Output<E>> {
-        let (len, last) = self.copy(now, message, tx)?;
-        Some(Output::Transmit { len, last })
-    }
-
-    fn copy(&mut self, now: Instant, message: &[u8], tx: &mut [u8]) -> Option<(usize, bool)> {
         let position = usize::from(self.position?);
         let rest = message.get(position..).unwrap_or_default();
         for (slot, &byte) in tx.iter_mut().zip(rest) {
@@ -91,6 +86,6 @@ impl Transmitter {
         let len = rest.len().min(tx.len());
         self.timer.sent(now, self.uart.settings(), len);
         self.position = (len < rest.len()).then_some((position + len) as u16);
-        Some((len, self.position.is_none()))
+        Some(Output::Transmit { len, last: self.position.is_none() })
     }
 }

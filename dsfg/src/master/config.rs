@@ -49,8 +49,8 @@ impl Config {
         /// The time from one general poll to the next. Default: 5 minutes. DSfG demands one in
         /// each hour. While no station is known, there is one after 10 s.
         with_general_poll_interval(general_poll_interval: Duration);
-        /// Whom a general poll calls. Default: 1 to 30. Use [`StationSet::ALL`] where the master's
-        /// own address has an instance.
+        /// The stations that a general poll calls. Default: 1 to 30. Use [`StationSet::ALL`] where
+        /// the master's own address has an instance.
         with_searched(searched: StationSet);
         /// How many polls in a row a station may miss before it has failed. Default: 3.
         with_misses_to_fail(misses_to_fail: u8);

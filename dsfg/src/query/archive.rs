@@ -3,7 +3,7 @@ use core::ops::RangeInclusive;
 use crate::wire::{DataWriter, EncodeError, Selection};
 use crate::{Address, Element, Ordinal, Timestamp};
 
-/// How far a clock is put back in autumn.
+/// How many seconds a clock is put back at the end of summer time.
 const DOUBLED_HOUR: u32 = 3600;
 
 /// Where a record stands in what an [`ArchiveReader`] has seen.
@@ -33,8 +33,8 @@ pub enum Placement {
 /// answer, and after a `U` start again unless it [`is_done`](Self::is_done). Give up if a `U` has
 /// left the reader as it was.
 ///
-/// A read by time goes on by ordinal, since records can share a second. It ends at the first
-/// record that is more than an hour past the period, since a clock is put back in autumn.
+/// After a `U`, a read by time continues by ordinal, since records can share a second. It ends at
+/// the first record that is more than an hour past the period, since a clock is put back in autumn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ArchiveReader {
@@ -44,7 +44,7 @@ pub struct ArchiveReader {
     period: Option<[Timestamp; 2]>,
     /// The highest ordinal of a good record.
     seen: Option<Ordinal>,
-    /// The last of the records with a bad seal that have followed it.
+    /// The ordinal of the last record with a bad seal, if any have followed `seen`.
     unsealed: Option<Ordinal>,
     is_past_period: bool,
 }
@@ -97,7 +97,8 @@ impl ArchiveReader {
         }
         let first = self.next();
         let has_begun = self.position().is_some();
-        (self.seen, self.unsealed) = (Some(ordinal), None);
+        self.seen = Some(ordinal);
+        self.unsealed = None;
         if let Some([start, end]) = self.period {
             let time = element.time().unwrap_or(start);
             self.is_past_period = time.as_secs().saturating_sub(end.as_secs()) > DOUBLED_HOUR;

@@ -85,8 +85,7 @@ impl<'a> Protection<'a> {
     }
 }
 
-/// Looks at every character, so that the time does not tell how many were right.
-#[inline(never)]
+/// Compares every character, so that the time taken does not tell how many were right.
 pub(crate) fn is_same_secret(secret: &[u8], offered: &[u8]) -> bool {
     let difference = secret.iter().zip(offered).fold(0, |bits, (a, b)| bits | (a ^ b));
     (core::hint::black_box(difference) == 0) & (secret.len() == offered.len())

@@ -9,7 +9,7 @@ use crate::wire::{
 };
 use crate::{Address, Element, Ordinal, Refusal, Station};
 
-/// `|255|9999|1|1|A|R|N|M|9999|`.
+/// The longest header of an answer: `|255|9999|1|1|A|R|N|M|9999|`.
 const MAX_HEADER: usize = 27;
 
 /// What became of a request.
@@ -37,7 +37,7 @@ const UNKNOWN: Stop = Stop::Refuse(Refusal::Unknown);
 const DENIED: Stop = Stop::Refuse(Refusal::Denied);
 
 impl Header<'_> {
-    /// Whether [`respond`] is for this telegram.
+    /// Whether this heads a query, a write, or a test telegram that wants its echo.
     pub(crate) fn is_request(&self) -> bool {
         match self.kind {
             Some(MessageType::Query | MessageType::Write) => true,
@@ -57,7 +57,8 @@ pub(crate) fn respond(
 ) -> Response {
     if request.header.kind == Some(MessageType::Test) {
         let mut echo = *request;
-        (echo.header.sender, echo.header.wants_answer) = (Some(own), Some(false));
+        echo.header.sender = Some(own);
+        echo.header.wants_answer = Some(false);
         return match echo.encode(buffer) {
             Ok(len) => Response { text: Some(0..len), refusal: None },
             Err(_) => refuse(Refusal::Implausible, own, reference, buffer),
@@ -97,7 +98,7 @@ pub(crate) fn respond(
     response
 }
 
-/// Writes an unscheduled answer.
+/// Writes a refusal, which the manual calls an unscheduled answer.
 pub(crate) fn refuse(
     refusal: Refusal,
     own: Station,
@@ -123,7 +124,6 @@ fn enclose(header: &Header<'_>, len: usize, buffer: &mut [u8]) -> Option<Range<u
 }
 
 /// Takes the next element off a request's data part.
-#[inline(never)]
 fn next_element<'a>(rest: &mut &'a [u8]) -> Result<Option<Element<'a>>, Stop> {
     while !rest.is_empty() {
         if let text @ [_, ..] = take_until(rest, GS) {
@@ -158,7 +158,7 @@ fn list(
     Ok(())
 }
 
-/// Answers a query that has the two ends of a span.
+/// Answers a query that names a first and a last address, ordinal or time.
 fn span(
     request: &Telegram<'_>,
     store: &mut dyn Store,
@@ -240,20 +240,21 @@ fn write(
         let mut rest = values;
         let mut parts = take_until(&mut rest, GS);
         if take_until(&mut parts, US) == letters {
-            (*code, values) = (take_until(&mut parts, US), rest);
+            *code = take_until(&mut parts, US);
+            values = rest;
         }
     }
     if !store.protection().admits(&offered) {
         return Err(DENIED);
     }
     // The first pass only checks, so that a telegram is carried out whole or not at all.
-    for is_checked in [false, true] {
+    for is_second_pass in [false, true] {
         let mut rest = values;
         while let Some(element) = next_element(&mut rest)? {
             let address = element.address();
             let value_type = store.read(address).ok_or(UNKNOWN)?.value_type();
             let value = element.value_as(value_type).map_err(|_| IMPLAUSIBLE);
-            if is_checked {
+            if is_second_pass {
                 store.write(address, value?).map_err(Stop::Refuse)?;
             } else if !store.protection().allows_writing(store.access(address)) {
                 return Err(DENIED);

@@ -2,70 +2,28 @@
 
 use core::fmt;
 
-/// An enum of characters in which any other character is representable.
-macro_rules! letter_codes {
-    ($(#[$meta:meta])* $name:ident { $($variant:ident = $letter:literal, $text:literal;)* }) => {
-        $(#[$meta])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-        #[non_exhaustive]
-        pub enum $name {
-            $(#[doc = concat!("`", $letter, "`: ", $text, ".")] $variant,)*
-            /// Any other character.
-            Other(u8),
-        }
+use meterwire_line::internal::code_table;
 
-        impl $name {
-            /// The meaning of a character on the wire.
-            #[inline(never)]
-            pub const fn from_letter(letter: u8) -> Self {
-                match letter as char {
-                    $($letter => Self::$variant,)*
-                    _ => Self::Other(letter),
-                }
-            }
-
-            /// The character on the wire.
-            pub const fn letter(self) -> u8 {
-                match self {
-                    $(Self::$variant => $letter as u32 as u8,)*
-                    Self::Other(letter) => letter,
-                }
-            }
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                match self {
-                    $(Self::$variant => f.write_str($text),)*
-                    Self::Other(letter) => write!(f, "unknown code {}", letter.escape_ascii()),
-                }
-            }
-        }
-    };
-}
-
-letter_codes! {
+code_table! {
     /// What a telegram is for.
     #[doc(alias = "NTY")]
-    MessageType {
-        Query = 'A', "query";
-        BusAlarm = 'B', "bus alarm";
-        Data = 'D', "data";
-        Write = 'E', "write";
-        Freeze = 'F', "request to freeze";
-        Hint = 'H', "hint";
-        IntervalEnd = 'I', "end of a billing interval";
-        Alarm = 'L', "alarm";
-        NewMeasurement = 'M', "new measurement";
-        ParameterChange = 'P', "parameter changed";
-        Answer = 'R', "answer";
-        Test = 'T', "test";
-        PartialAnswer = 'U', "partial answer";
-        Warning = 'W', "warning";
-        Vendor = 'Y', "vendor's attention telegram";
-        TimeSync = 'Z', "time";
+    pub enum MessageType: letter {
+        Query = 'A' "query",
+        BusAlarm = 'B' "bus alarm",
+        Data = 'D' "data",
+        Write = 'E' "write",
+        Freeze = 'F' "request to freeze",
+        Hint = 'H' "hint",
+        IntervalEnd = 'I' "end of a billing interval",
+        Alarm = 'L' "alarm",
+        NewMeasurement = 'M' "new measurement",
+        ParameterChange = 'P' "parameter changed",
+        Answer = 'R' "answer",
+        Test = 'T' "test",
+        PartialAnswer = 'U' "partial answer",
+        Warning = 'W' "warning",
+        Vendor = 'Y' "vendor's attention telegram",
+        TimeSync = 'Z' "time",
     }
 }
 
@@ -123,27 +81,28 @@ impl From<AttentionKind> for MessageType {
     }
 }
 
-letter_codes! {
+code_table! {
     /// What the data part holds.
     #[doc(alias = "DEB")]
-    Selection {
-        List = 'M', "single elements";
-        Range = 'V', "a range of addresses";
-        Ordinals = 'O', "records by ordinal";
-        Times = 'Z', "records by time";
-        Refusal = 'A', "an unscheduled answer";
-        Text = 'T', "text";
+    pub enum Selection: letter {
+        List = 'M' "single elements",
+        Range = 'V' "a range of addresses",
+        Ordinals = 'O' "records by ordinal",
+        Times = 'Z' "records by time",
+        Refusal = 'A' "an unscheduled answer",
+        Text = 'T' "text",
     }
 }
 
-letter_codes! {
-    /// The character of an unscheduled answer.
-    Refusal {
-        Implausible = '?', "implausible";
-        Denied = '!', "no access right";
-        Unknown = '#', "unknown operation or station";
-        Busy = ':', "cannot be handled now";
-        Confirmation = '*', "confirmation";
+code_table! {
+    /// Why a station does not answer a request with values. The manual calls this an unscheduled
+    /// answer.
+    pub enum Refusal: letter {
+        Implausible = '?' "implausible",
+        Denied = '!' "no access right",
+        Unknown = '#' "unknown operation or station",
+        Busy = ':' "cannot be handled now",
+        Confirmation = '*' "confirmation",
     }
 }
 
@@ -170,13 +129,13 @@ impl Reference {
         self.0
     }
 
-    /// That of the next telegram.
+    /// The TID of the next telegram.
     #[must_use]
     pub const fn next(self) -> Self {
         if self.0 >= Self::LAST.0 { Self::FIRST } else { Self(self.0 + 1) }
     }
 
-    /// Counts on, and returns what it was.
+    /// Returns this TID, and moves on to the next.
     pub(crate) const fn take(&mut self) -> Self {
         core::mem::replace(self, self.next())
     }

@@ -1,6 +1,8 @@
 //! The control sequences of the bus, and the frames around a text.
 
-use super::{DLE, ENQ, EOT, ETB, ETX, EncodeError, NAK, ParseError, SOH, STX, Station, Writer};
+use super::{
+    DLE, ENQ, EOT, ETB, ETX, EncodeError, NAK, ParseError, SOH, STX, Station, WriteFields, Writer,
+};
 
 /// A control sequence of the bus.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,15 +20,15 @@ pub enum Control {
     Select(Station),
     /// EADR DLE `0`: it is ready.
     Ready(Station),
-    /// EADR NAK: it is not.
+    /// EADR NAK: it is not ready.
     NotReady(Station),
     /// SOH EADR: the start of indirect cross traffic, which no role here takes part in.
     Relay(Station),
     /// DLE `1`: the block was good.
     Ack,
-    /// NAK: the block was not.
+    /// NAK: the block was damaged.
     Nak,
-    /// ENQ: how was the block?
+    /// ENQ: the sender has got no reply to its block, and asks for it again.
     Enquiry,
     /// EOT: every station returns to idle.
     End,
@@ -88,7 +90,7 @@ impl Control {
         let mut out = Writer::new(buffer);
         out.byte(first);
         out.bytes(rest);
-        out.finish()
+        out.result()
     }
 }
 
@@ -103,7 +105,7 @@ pub(super) const fn check_pair(check: u8) -> [u8; 2] {
     [0x20 + (check >> 4), 0x20 + (check & 0x0F)]
 }
 
-/// Makes a block for the bus of the `len` bytes of text at `buffer[1..]`: STX before them, and ETX
+/// Frames the `len` bytes of text at `buffer[1..]` as a block for the bus: STX before them, and ETX
 /// (ETB unless `is_last`) and the check behind. Returns the whole length.
 ///
 /// # Errors
@@ -112,10 +114,10 @@ pub(super) const fn check_pair(check: u8) -> [u8; 2] {
 pub fn frame_block(buffer: &mut [u8], len: usize, is_last: bool) -> Result<usize, EncodeError> {
     let (mut out, check) = enclose(buffer, len, if is_last { ETX } else { ETB });
     out.byte(check);
-    out.finish()
+    out.result()
 }
 
-/// Makes a class B frame of level 1 of the `len` bytes at `buffer[1..]`, which are the target's
+/// Frames the `len` bytes at `buffer[1..]` for class B at level 1. They are the target's
 /// letter and a telegram. Returns the whole length.
 ///
 /// # Errors
@@ -124,7 +126,7 @@ pub fn frame_block(buffer: &mut [u8], len: usize, is_last: bool) -> Result<usize
 pub fn frame_class_b(buffer: &mut [u8], len: usize) -> Result<usize, EncodeError> {
     let (mut out, check) = enclose(buffer, len, ETX);
     out.bytes(&check_pair(check));
-    out.finish()
+    out.result()
 }
 
 fn enclose(buffer: &mut [u8], len: usize, end: u8) -> (Writer<'_>, u8) {

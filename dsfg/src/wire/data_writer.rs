@@ -1,7 +1,7 @@
-use super::{EncodeError, GS, US, Writer};
+use super::{EncodeError, GS, US, WriteFields, Writer};
 use crate::data::{Address, Ordinal, Record, Timestamp, Value};
 
-/// Writes the data part of a telegram. An element that fails leaves what was written before it.
+/// Writes the data part of a telegram. If an element fails, those before it are kept.
 pub struct DataWriter<'a> {
     buffer: &'a mut [u8],
     len: usize,
@@ -35,7 +35,7 @@ impl<'a> DataWriter<'a> {
         self.push(address, &|_| {})
     }
 
-    /// An address and its value. An empty text leaves the address alone.
+    /// An address and its value. For an empty text, only the address is written.
     ///
     /// # Errors
     ///
@@ -86,7 +86,6 @@ impl<'a> DataWriter<'a> {
         })
     }
 
-    #[inline(never)]
     fn push(
         &mut self,
         address: Address,
@@ -98,7 +97,7 @@ impl<'a> DataWriter<'a> {
         }
         out.bytes(address.as_bytes());
         parts(&mut out);
-        self.len = out.finish()?;
+        self.len = out.result()?;
         self.count = self.count.saturating_add(1);
         Ok(())
     }

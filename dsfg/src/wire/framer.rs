@@ -64,10 +64,15 @@ pub(crate) enum Token {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum State {
-    Loose,
+    /// Outside a frame.
+    Unframed,
+    /// Between STX and ETX or ETB.
     Text,
+    /// The check of a bus block is next, and should be this.
     Check(u8),
+    /// The first of class B's two check characters is next. It holds the expected check.
     HighCheck(u8),
+    /// The second is next. It holds the expected check and the first character.
     LowCheck(u8, u8),
 }
 
@@ -78,7 +83,8 @@ const GARBLED: u8 = 0xFF;
 pub(crate) struct Framer<const N: usize> {
     text: Vec<u8, N>,
     state: State,
-    /// Kept apart from the text, so that the end of a block that is too long is still found.
+    /// The running block check. It is kept apart from the text, so that the end of a block that is
+    /// too long is still found.
     check: u8,
     /// The two characters before this one, outside a frame.
     before: [u8; 2],
@@ -87,20 +93,21 @@ pub(crate) struct Framer<const N: usize> {
     /// How many of them were no part of the last token.
     skipped: usize,
     damage: Option<Damage>,
-    text_is_spent: bool,
+    /// `text` belongs to the last token, and is cleared when a new text begins.
+    is_text_stale: bool,
 }
 
 impl<const N: usize> Framer<N> {
     pub(crate) const fn new() -> Self {
         Self {
             text: Vec::new(),
-            state: State::Loose,
+            state: State::Unframed,
             check: 0,
             before: [0; 2],
             pending: 0,
             skipped: 0,
             damage: None,
-            text_is_spent: false,
+            is_text_stale: false,
         }
     }
 
@@ -110,10 +117,10 @@ impl<const N: usize> Framer<N> {
 
     /// The text that has begun since the last token.
     pub(crate) fn open_text(&self) -> &[u8] {
-        if self.text_is_spent { &[] } else { &self.text }
+        if self.is_text_stale { &[] } else { &self.text }
     }
 
-    /// How much of a bare text stands before the target's letter.
+    /// How many characters of a level 0 text stand before the target's letter.
     pub(crate) fn noise_before_telegram(&self) -> usize {
         self.text.iter().position(|&byte| byte == US).unwrap_or(0).saturating_sub(1)
     }
@@ -129,16 +136,18 @@ impl<const N: usize> Framer<N> {
     }
 
     pub(crate) fn is_in_frame(&self) -> bool {
-        self.state != State::Loose
+        self.state != State::Unframed
     }
 
-    /// Forgets what has begun.
+    /// Drops the token that has begun. The last token's text stays readable.
     pub(crate) fn reset(&mut self) {
-        (self.state, self.before, self.pending) = (State::Loose, [0; 2], 0);
-        (self.damage, self.text_is_spent) = (None, true);
+        (self.state, self.before, self.pending) = (State::Unframed, [0; 2], 0);
+        self.damage = None;
+        self.is_text_stale = true;
     }
 
-    /// Takes a character, or `None` for one that was garbled, which leaves the last text alone.
+    /// Takes a character, or `None` for one with a parity or framing error. Outside a frame, such a
+    /// one leaves the last token's text as it is.
     #[inline]
     pub(crate) fn push(&mut self, character: Option<u8>, dialect: Dialect) -> Option<Token> {
         self.pending = self.pending.saturating_add(1);
@@ -154,19 +163,21 @@ impl<const N: usize> Framer<N> {
             _ if byte == STX => {
                 self.text.clear();
                 self.check = 0;
-                (self.state, self.damage, self.text_is_spent) = (State::Text, None, false);
+                self.state = State::Text;
+                self.damage = None;
+                self.is_text_stale = false;
                 None
             }
-            State::Loose => self.push_loose(character, dialect),
+            State::Unframed => self.push_unframed(character, dialect),
             _ if byte == EOT => Some(self.end(Token::Control(Control::End), 1)),
             _ if byte == ENQ => Some(self.end(Token::Control(Control::Enquiry), 1)),
-            State::Text if byte == ETX || byte == ETB => self.close(byte, dialect),
+            State::Text if byte == ETX || byte == ETB => self.handle_end_of_text(byte, dialect),
             State::Text => {
                 self.check ^= byte;
                 self.store(byte);
                 None
             }
-            // Only class B gets further. Saying so keeps the rest out of a firmware for the bus.
+            // A bus never reaches the states below. This arm lets the compiler leave them out.
             _ if dialect == Dialect::Bus => None,
             State::HighCheck(expected) => {
                 self.state = State::LowCheck(expected, byte);
@@ -181,7 +192,7 @@ impl<const N: usize> Framer<N> {
         }
     }
 
-    fn push_loose(&mut self, character: Option<u8>, dialect: Dialect) -> Option<Token> {
+    fn push_unframed(&mut self, character: Option<u8>, dialect: Dialect) -> Option<Token> {
         let byte = character.unwrap_or(GARBLED);
         let [older, newer] = self.before;
         // Where an STX was lost, the check behind the ETX must not pass for an address.
@@ -196,7 +207,7 @@ impl<const N: usize> Framer<N> {
         if dialect == Dialect::Bus || character.is_none() {
             return None;
         }
-        if core::mem::take(&mut self.text_is_spent) {
+        if core::mem::take(&mut self.is_text_stale) {
             self.text.clear();
         }
         match byte {
@@ -211,7 +222,8 @@ impl<const N: usize> Framer<N> {
         }
     }
 
-    fn close(&mut self, end: u8, dialect: Dialect) -> Option<Token> {
+    /// Tells by the start and the end of the text which check follows its ETX or ETB, if any.
+    fn handle_end_of_text(&mut self, end: u8, dialect: Dialect) -> Option<Token> {
         let check = self.check ^ end;
         self.state = match *self.text {
             _ if dialect == Dialect::Bus => State::Check(check),
@@ -236,7 +248,7 @@ impl<const N: usize> Framer<N> {
         self.end(self.damage.map_or(token, Token::Damaged), self.text.len() + frame_len)
     }
 
-    #[inline(never)]
+    /// Ends with `token`, which took the last `len` characters.
     fn end(&mut self, token: Token, len: usize) -> Token {
         self.skipped = self.pending.saturating_sub(len);
         self.reset();

@@ -1,8 +1,8 @@
 //! The fields before the data part.
 
 use super::{
-    MAX_BLOCK, MAX_BLOCKS, MessageType, Reference, Selection, Station, Text, US, Writer,
-    parse_number, take_until,
+    MAX_BLOCK, MAX_BLOCKS, MessageType, Reference, Selection, Station, Text, US, WriteFields,
+    Writer, parse_number, take_until,
 };
 use crate::data::{ActionTime, ValueError};
 
@@ -51,6 +51,7 @@ const FIELDS: [Field; 15] = [
     Field::Recipient, Field::Date, Field::Time, Field::Signature,
 ];
 const FIRST_TEXT: usize = Field::Password as usize;
+/// The limit of a field that holds one letter.
 const LETTER: u16 = 1;
 
 impl Field {
@@ -142,7 +143,7 @@ impl<'a> Header<'a> {
         Self { count: Some(count), ..self }
     }
 
-    /// Adds one of the fields from [`Field::Password`] on. The others are no texts, and stay.
+    /// Adds one of the fields from [`Field::Password`] on. For any other field it does nothing.
     #[must_use]
     pub fn with_text(mut self, field: Field, text: impl Into<Text<'a>>) -> Self {
         if let Some(slot) = self.texts.get_mut((field as usize).wrapping_sub(FIRST_TEXT)) {

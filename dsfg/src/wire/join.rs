@@ -1,10 +1,8 @@
-//! Joins the blocks of a telegram: into a buffer, or as a stream of elements.
+//! Joins the blocks of a telegram in a buffer.
 
 use super::{
-    Block, FS, GS, Header, MAX_ELEMENT, MAX_TELEGRAM, ParseError, Reference, Station, Telegram,
-    Text, US, Writer, take_until,
+    Block, FS, GS, Header, MAX_TELEGRAM, ParseError, Reference, Station, Telegram, US, Writer,
 };
-use crate::data::{Element, ElementError, Preset};
 
 /// Why a block could not be joined.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -32,18 +30,18 @@ pub enum JoinError {
 
 /// Which telegram is being joined, and how far.
 #[derive(Debug, Clone, Copy, PartialEq)]
-struct Sequence {
+pub(super) struct Sequence {
     sender: Option<Station>,
     reference: u16,
     blocks: u8,
-    /// 0 if there is none.
+    /// The number of the last block that was taken. 0 if no telegram is being joined.
     taken: u8,
 }
 
 impl Sequence {
-    const NONE: Self = Self { sender: None, reference: 0, blocks: 1, taken: 0 };
+    pub(super) const NONE: Self = Self { sender: None, reference: 0, blocks: 1, taken: 0 };
 
-    /// What it is once the block with this header has been taken.
+    /// The sequence just after the block with this header has been taken.
     fn at(header: &Header<'_>) -> Self {
         Self {
             sender: header.sender,
@@ -53,8 +51,9 @@ impl Sequence {
         }
     }
 
-    /// `false` for a block that is sent again because its acknowledgement was lost.
-    fn advance(&mut self, header: &Header<'_>) -> Result<bool, JoinError> {
+    /// Takes the next block. `false` for one that is sent again because its acknowledgement was
+    /// lost.
+    pub(super) fn advance(&mut self, header: &Header<'_>) -> Result<bool, JoinError> {
         let next = Self::at(header);
         let is_same = self.is_of(header);
         let found = next.taken;
@@ -73,12 +72,18 @@ impl Sequence {
         Ok(true)
     }
 
+    /// Whether `header` belongs to the telegram that is being joined.
     fn is_of(&self, header: &Header<'_>) -> bool {
         self.taken > 0 && *self == Self { taken: self.taken, ..Self::at(header) }
     }
 
-    fn is_complete(&self) -> bool {
+    pub(super) fn is_complete(&self) -> bool {
         self.taken >= self.blocks
+    }
+
+    /// Whether a telegram has begun and not ended.
+    pub(super) fn is_open(&self) -> bool {
+        self.taken > 0 && !self.is_complete()
     }
 }
 
@@ -152,8 +157,9 @@ impl Assembly {
         out.bytes(piece);
         if block.header.is_last() {
             out.byte(FS);
-            return out.finish().map(Some).map_err(|_| JoinError::TooLong);
+            return out.check_room().map(Some).map_err(|_| JoinError::TooLong);
         }
+        // The next piece needs a separator after a bare header, and after a block that ended in FS.
         if is_first && matches!(block.data, [] | [FS]) && !piece.ends_with(&[US]) {
             out.byte(US);
         } else if has_end {
@@ -165,129 +171,5 @@ impl Assembly {
 
     pub(crate) fn is_continued_by(&self, header: &Header<'_>) -> bool {
         !header.is_first() && self.sequence.is_of(header)
-    }
-
-    pub(crate) fn forget(&mut self) {
-        self.sequence = Sequence::NONE;
-    }
-}
-
-/// Yields the elements of one sender's telegrams block by block. It keeps only the element that a
-/// block may end in, of up to [`MAX_ELEMENT`] bytes.
-///
-/// ```
-/// use dsfg::wire::{Block, Stream};
-///
-/// let mut stream = Stream::new();
-/// let mut values = Vec::new();
-/// for text in ["|255|7|2|1|A|R|N|M|2|bdde|4.5\x1dbd", "|15|7|2|2|A|fe|12.25\x1c"] {
-///     let text = text.replace('|', "\x1f");
-///     let block = Block::parse(text.as_bytes())?;
-///     stream.push(&block)?;
-///     while stream.advance(block.data) {
-///         values.push(stream.element(None)?.value().to_string());
-///     }
-/// }
-/// assert!(stream.is_complete());
-/// assert_eq!(values, ["4.5", "12.25"]);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone)]
-pub struct Stream {
-    element: [u8; MAX_ELEMENT],
-    /// Goes on counting when `element` is full.
-    len: u8,
-    is_whole: bool,
-    /// What is left of the block, counted from its end.
-    unread: u16,
-    sequence: Sequence,
-}
-
-debug_without_secrets!([] Stream { unread, sequence });
-
-impl Default for Stream {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl Stream {
-    /// A stream that awaits a first block.
-    pub const fn new() -> Self {
-        let sequence = Sequence::NONE;
-        Self { element: [0; MAX_ELEMENT], len: 0, is_whole: false, unread: 0, sequence }
-    }
-
-    /// Starts on a block. Returns `false` for a repeated one, which yields no elements.
-    ///
-    /// # Errors
-    ///
-    /// The block does not continue the telegram.
-    pub fn push(&mut self, block: &Block<'_>) -> Result<bool, JoinError> {
-        self.unread = 0;
-        let len = u16::try_from(block.data.len()).map_err(|_| JoinError::TooLong)?;
-        let is_new = self.sequence.advance(&block.header)?;
-        if is_new {
-            self.unread = len;
-            self.is_whole |= block.header.is_first();
-        }
-        Ok(is_new)
-    }
-
-    /// Moves to the next whole element, skipping empty ones. `data` is that of the block pushed
-    /// last, or anything that ends with it.
-    pub fn advance(&mut self, data: &[u8]) -> bool {
-        let unread = data.len().checked_sub(self.unread.into()).and_then(|at| data.get(at..));
-        if core::mem::take(&mut self.is_whole) {
-            self.len = 0;
-        }
-        for &byte in unread.unwrap_or_default() {
-            self.unread -= 1;
-            if byte != GS && byte != FS {
-                if let Some(slot) = self.element.get_mut(usize::from(self.len)) {
-                    *slot = byte;
-                }
-                self.len = self.len.saturating_add(1);
-            } else if self.len > 0 {
-                self.is_whole = true;
-                break;
-            }
-        }
-        self.is_whole
-    }
-
-    /// The element that [`advance`](Self::advance) found.
-    ///
-    /// # Errors
-    ///
-    /// The element is too long or malformed, or its seal does not fit.
-    pub fn element(&self, preset: Option<Preset>) -> Result<Element<'_>, ElementError> {
-        Element::parse(self.element.get(..self.len.into()).ok_or(ElementError::TooLong)?, preset)
-    }
-
-    /// That element as it was sent, or its start if it is too long.
-    pub fn text(&self) -> Text<'_> {
-        Text::new(self.element.get(..self.len.into()).unwrap_or(&self.element))
-    }
-
-    /// Whether the last block of the telegram has been pushed.
-    pub fn is_complete(&self) -> bool {
-        self.sequence.is_complete()
-    }
-
-    /// Gives back the value to an element that was [detached](Element::detach) from this stream.
-    pub(crate) fn attach(&self, element: Element<'static>) -> Element<'_> {
-        let mut parts = self.text().as_bytes();
-        take_until(&mut parts, US);
-        element.with_value(Text::new(take_until(&mut parts, US)))
-    }
-
-    /// Whether a telegram has begun and not ended.
-    pub(crate) fn is_open(&self) -> bool {
-        self.sequence.taken > 0 && !self.is_complete()
-    }
-
-    pub(crate) fn forget(&mut self) {
-        (self.sequence, self.unread) = (Sequence::NONE, 0);
     }
 }

@@ -102,7 +102,6 @@ impl StationSet {
     }
 
     /// Adds `station`, or takes it out.
-    #[inline(never)]
     pub const fn set(&mut self, station: Station, is_member: bool) {
         let alone = Self::EMPTY.with(station);
         *self = if is_member { self.union(alone) } else { self.without(alone) };
@@ -135,6 +134,10 @@ impl StationSet {
         Self(self.0 & !other.0)
     }
 
+    pub(crate) const fn intersection(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
     /// The stations in ascending order.
     pub fn iter(mut self) -> impl Iterator<Item = Station> {
         core::iter::from_fn(move || self.pop())
@@ -148,7 +151,7 @@ impl StationSet {
         self.first().inspect(|&station| self.set(station, false))
     }
 
-    /// The next member after `station`, going round.
+    /// The next member after `station`. After the highest comes the lowest.
     pub(crate) fn next_after(self, station: Station) -> Option<Station> {
         Self(self.0 & (!1 << station.number())).first().or(self.first())
     }

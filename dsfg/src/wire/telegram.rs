@@ -2,13 +2,13 @@
 
 use super::{
     EncodeError, FS, GS, Header, MAX_BLOCK, MAX_BLOCKS, ParseError, Reference, Refusal, Selection,
-    Station, US, Writer, take_until,
+    Station, US, WriteFields, Writer, take_until,
 };
 use crate::data::{Element, ElementError, Preset};
 
-/// What is left of a block between STX and ETX.
+/// The longest text of a block: its size less STX, ETX and the check.
 const MAX_TEXT: usize = MAX_BLOCK - 3;
-/// `|15|9999|32|32|A|`.
+/// The longest header of a block after the first: `|15|9999|32|32|A|`.
 const MAX_FOLLOW_ON_HEADER: usize = 17;
 
 /// A header and a whole data part.
@@ -92,7 +92,8 @@ impl<'a> Telegram<'a> {
         let piece = piece.filter(|_| count <= MAX_BLOCKS.into()).ok_or(EncodeError::NoSuchBlock)?;
         let mut header = if number == 1 { self.header } else { self.header.follow_on() };
         if count > 1 || header.blocks.is_some() {
-            (header.blocks, header.block) = (Some(count as u8), Some(number));
+            header.blocks = Some(count as u8);
+            header.block = Some(number);
         }
         let room = buffer.len().min(MAX_TEXT);
         let buffer = buffer.get_mut(..room).unwrap_or_default();
@@ -109,13 +110,14 @@ fn split_target(text: &[u8]) -> Result<(Station, &[u8]), ParseError> {
     Ok((Station::from_letter(letter).ok_or(ParseError::Start)?, text))
 }
 
-/// The whole elements that 32 blocks hold.
+/// The longest start of `data` that ends with a whole element and fits in 32 blocks.
 pub(crate) fn data_that_fits<'a>(header: &Header<'_>, data: &'a [u8]) -> &'a [u8] {
     let len = Pieces::new(header, data).take(MAX_BLOCKS.into()).map(<[u8]>::len).sum();
     let data = data.get(..len).unwrap_or_default();
     data.strip_suffix(&[GS]).unwrap_or(data)
 }
 
+/// Cuts a data part into one piece for each block.
 struct Pieces<'a> {
     rest: Option<&'a [u8]>,
     room: usize,
@@ -123,9 +125,10 @@ struct Pieces<'a> {
 
 impl<'a> Pieces<'a> {
     fn new(header: &Header<'_>, data: &'a [u8]) -> Self {
-        // With the widest numbers, so that the cuts do not depend on them.
+        // The header is measured with its longest numbers, so that the cuts do not depend on them.
         let mut widest = *header;
-        (widest.reference, widest.blocks) = (Some(Reference::LAST), Some(MAX_BLOCKS));
+        widest.reference = Some(Reference::LAST);
+        widest.blocks = Some(MAX_BLOCKS);
         widest.block = Some(1);
         Self { rest: Some(data), room: MAX_TEXT.saturating_sub(widest.len() + 1) }
     }
@@ -165,7 +168,7 @@ fn encode_piece(
     if is_last {
         out.byte(FS);
     }
-    out.finish()
+    out.result()
 }
 
 /// The text of one block.

@@ -55,7 +55,7 @@ impl PartialEq<&str> for Text<'_> {
 impl fmt::Display for Text<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for &byte in self.0 {
-            if super::is_printable(&[byte]) {
+            if super::ascii::is_printable(&[byte]) {
                 f.write_char(byte.into())?;
             } else {
                 write!(f, "\\x{byte:02x}")?;

@@ -15,4 +15,5 @@ mod master;
 mod serde;
 mod supervision;
 mod telegrams;
+mod tracing;
 mod writes;

@@ -16,3 +16,11 @@ fn what_cannot_be_on_the_bus_is_refused() {
     assert_eq!(from_value::<StationSet>(json!(0b10)).unwrap(), StationSet::EMPTY.with(A));
     assert!(from_value::<StationSet>(json!(0b11)).is_err());
 }
+
+#[test]
+fn an_instances_settings_keep_their_stored_names() {
+    let config = dsfg::instance::Config::new(A).with_retries(5);
+    let stored = serde_json::to_value(config).unwrap();
+    assert_eq!(stored["patience"]["retries"], 5);
+    assert_eq!(from_value::<dsfg::instance::Config>(stored).unwrap(), config);
+}

@@ -26,7 +26,8 @@ fn c2_2_2_2_each_right_needs_its_own_switch() {
     for (calibration, user) in [(false, false), (true, false), (false, true), (true, true)] {
         let mut script = Lone::instance();
         let device = script.machine.store_mut();
-        (device.calibration_is_open, device.user_is_open) = (calibration, user);
+        device.calibration_is_open = calibration;
+        device.user_is_open = user;
         for (address, value, is_allowed) in [
             ("abd", "2020", false),
             ("ada", "West", true),

@@ -10,7 +10,7 @@ use dsfg::master::{self, Master};
 use dsfg::{
     AttentionKind, Either, Ordinal, Query, Reply, Shared, Station, StationSet, Timestamp, address,
 };
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 use meterwire_line::{Instant, Machine, Output};
 use recorder::{PRESET, RECORDER, RECORDS, Recorder};
 
@@ -56,5 +56,9 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
     report("master state", size_of::<Master>() as u64);
+    limit("flash", 38_600);
+    limit("state", 5_080);
+    limit("ram", 15_200);
+    limit("instructions", 3_710_000);
     exit(records == Some(RECORDS))
 }

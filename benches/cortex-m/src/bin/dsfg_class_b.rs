@@ -8,7 +8,7 @@ use core::hint::black_box;
 
 use dsfg::class_b::{client, server};
 use dsfg::{Client, Decoder, Ordinal, Query, Reply, Server, address, decoder};
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 use meterwire_line::{Instant, Machine, Output};
 use recorder::{PRESET, RECORDER, RECORDS, Recorder};
 
@@ -71,5 +71,9 @@ fn main() -> ! {
     report("default client", size_of::<Client>() as u64);
     report("default server", size_of::<Server<()>>() as u64);
     report("default decoder", size_of::<Decoder>() as u64);
+    limit("flash", 33_100);
+    limit("state", 8_270);
+    limit("ram", 15_500);
+    limit("instructions", 2_030_000);
     exit(records == Some([RECORDS; 2]))
 }

@@ -15,7 +15,7 @@ use dsfg::{
     Access, Address, Either, Instance, Master, Refusal, Shared, Station, Store, Value, ValueType,
     address, instance, master,
 };
-use meterwire_cortex_m::{exit, instructions, measure, report};
+use meterwire_cortex_m::{exit, instructions, limit, measure, report};
 
 const CONVERTER: Station = Station::new(1).unwrap();
 const OWN: Station = Station::new(2).unwrap();
@@ -122,5 +122,9 @@ fn main() -> ! {
     report("counter", size_of::<Counter>() as u64);
     report("event", size_of::<LastEvent>() as u64);
     report("set point", size_of::<SetPoint>() as u64);
+    limit("flash", 79_000);
+    limit("state", 6_200);
+    limit("ram", 19_800);
+    limit("instructions", 21_600_000);
     exit(result.is_some_and(|(points, _)| points == 700))
 }

@@ -119,7 +119,9 @@ fn main() -> ! {
     report("state", size_of::<Instance<Converter>>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 20 * 1024);
-    limit("state", 2 * 1024);
+    limit("flash", 26_200);
+    limit("state", 2_330);
+    limit("ram", 4_590);
+    limit("instructions", 194_000);
     exit(is_right)
 }

@@ -1,9 +1,10 @@
 use meterwire_line::{Duration, LineSettings};
 
-use crate::class_b::{Password, UART};
+use crate::class_b::Password;
+use crate::class_b::framing::UART;
 use crate::link::Uart;
-use crate::query::Patience;
-use crate::wire::{EncodeError, Writer};
+use crate::query::RetryPolicy;
+use crate::wire::{EncodeError, WriteFields, Writer};
 
 const MAX_NUMBER: usize = 40;
 
@@ -14,7 +15,7 @@ pub struct Config {
     pub(super) password: Password,
     pub(super) dial_timeout: Duration,
     pub(super) login_timeout: Duration,
-    pub(super) patience: Patience,
+    pub(super) retry: RetryPolicy,
     pub(super) asks_version: bool,
     number: [u8; MAX_NUMBER],
     number_len: u8,
@@ -34,7 +35,7 @@ impl Config {
             password: Password::EMPTY,
             dial_timeout: Duration::from_secs(90),
             login_timeout: Duration::from_secs(10),
-            patience: Patience { timeout: Duration::from_secs(180), retries: 2 },
+            retry: RetryPolicy { timeout: Duration::from_secs(180), retries: 2 },
             asks_version: false,
             number: [0; MAX_NUMBER],
             number_len: 0,
@@ -54,10 +55,10 @@ impl Config {
         with_login_timeout(login_timeout: Duration);
         /// How long an answer may take to arrive whole. Default: 180 s, since the unit has to
         /// fetch it over the bus.
-        with_reply_timeout(patience.timeout: Duration);
+        with_reply_timeout(retry.timeout: Duration);
         /// How often a step of the login is tried again, and a query that has brought nothing
         /// new. Default: 2.
-        with_retries(patience.retries: u8);
+        with_retries(retry.retries: u8);
         /// Whether a unit of level 1 is asked for its version. Default: off.
         with_version_query(asks_version: bool);
     }
@@ -75,7 +76,7 @@ impl Config {
         }
         let mut out = Writer::new(&mut self.number);
         out.text(number.as_bytes(), MAX_NUMBER);
-        self.number_len = out.finish()? as u8;
+        self.number_len = out.result()? as u8;
         Ok(self)
     }
 

@@ -18,9 +18,9 @@ pub enum Event<'a> {
     Attention(Attention<'a>),
     /// Any other telegram that was not awaited.
     Block(Block<'a>),
-    /// A telegram was dropped for its check, or at level 1 for having none.
+    /// A telegram was dropped because its check is bad or, at level 1, missing.
     Damaged(Damage),
-    /// A telegram was dropped for its header.
+    /// A telegram was dropped because its header is malformed.
     Malformed(ParseError),
     /// The modem has said `NO CARRIER`. The client does nothing more.
     Disconnected,

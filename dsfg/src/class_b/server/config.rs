@@ -1,7 +1,8 @@
 use meterwire_line::{Duration, LineSettings};
 
 use crate::StationSet;
-use crate::class_b::{Level, Password, UART, Unit};
+use crate::class_b::framing::UART;
+use crate::class_b::{Level, Password, Unit};
 use crate::link::Uart;
 
 /// The settings of a [`Server`](super::Server).

@@ -1,7 +1,9 @@
 use iec870_5::telecontrol::{self, CounterGroup, PointAddress, RowFault, Value};
 use meterwire_line::{Duration, Instant};
 
-use super::{Answer, Monitored, Pace, Source, Update, require};
+use super::monitored::Monitored;
+use super::source::{Schedule, Source, Update, require};
+use crate::gateway::batch::Answer;
 use crate::{Address, Station};
 
 const UNREAD: telecontrol::Counter = telecontrol::Counter::new(0).with_invalid(true);
@@ -36,9 +38,10 @@ impl Overflow {
 /// A meter reading as a counter (TI 37).
 ///
 /// It is frozen at each interval and by a counter interrogation that says so: the station is asked,
-/// and the reading is sent spontaneously, with the next sequence number of its group and the time at
-/// which it came. An interrogation that only reads gets the frozen value, or, until there is one,
-/// the present value with the sequence number 0. A failed reading is the last value, marked invalid.
+/// and the reading is sent spontaneously, with the next sequence number of its group and the time
+/// at which it came. An interrogation that only reads gets the frozen value, or, until there is
+/// one, the present value with the sequence number 0. A failed reading is the last value, marked
+/// invalid.
 ///
 /// The carry flag says that the count has passed its [`Overflow`] since the last good reading. A
 /// count that has gone back is marked as adjusted, unless that looks like the station's own
@@ -47,13 +50,14 @@ impl Overflow {
 pub struct Counter {
     pub(in crate::gateway) source: Source,
     pub(in crate::gateway) group: CounterGroup,
-    /// 0 if it does not divide an hour.
+    /// The interval. 0 stands for one that does not divide an hour, and is refused.
     minutes: Option<u8>,
     overflow: Overflow,
     decimals: i8,
     is_hex: bool,
+    /// The sequence number of the latest freeze of any counter of its group.
     group_sequence: u8,
-    /// That of the latest freeze that was meant for this row. 0 before the first.
+    /// The sequence number of the latest freeze of this counter. 0 before the first.
     sequence: u8,
     /// The last good reading, before its overflow was taken off.
     count: Option<i64>,
@@ -64,7 +68,7 @@ impl Counter {
     /// That station's element in whole units, frozen only by interrogations.
     pub const fn new(point: PointAddress, station: Station, element: Address) -> Self {
         Self {
-            source: Source::new(point, station, element, Pace::OnDemand),
+            source: Source::new(point, station, element, Schedule::OnDemand),
             group: CounterGroup::General,
             minutes: None,
             overflow: Overflow::Bits31,
@@ -130,7 +134,10 @@ impl Monitored for Counter {
 
     fn prepare(&mut self) -> Result<(), RowFault> {
         self.source.reset();
-        (self.group_sequence, self.sequence, self.count, self.frozen) = (0, 0, None, UNREAD);
+        self.group_sequence = 0;
+        self.sequence = 0;
+        self.count = None;
+        self.frozen = UNREAD;
         self.source.check()?;
         require(self.minutes != Some(0), "interval")?;
         require(self.overflow.modulus().is_some(), "overflow")?;
@@ -153,10 +160,10 @@ impl Monitored for Counter {
             .with_sequence(self.sequence)
             .with_carry(carry)
             .with_adjusted(has_gone_back && !carry);
-        Some(Update { is_news: self.is_frozen(), tag: answer.tag_of(reading) })
+        Some(Update { must_report: self.is_frozen(), tag: answer.tag_of(reading) })
     }
 
-    fn flag(&mut self) -> bool {
+    fn mark_not_topical(&mut self) -> bool {
         let last = telecontrol::Counter::new(self.frozen.value);
         self.frozen = last.with_sequence(self.sequence).with_invalid(true);
         self.is_frozen()

@@ -2,7 +2,9 @@ use core::mem::replace;
 
 use iec870_5::telecontrol::{PointAddress, Quality, RowFault, Value};
 
-use super::{Answer, Monitored, Pace, Source, Trigger, Update, require};
+use super::monitored::Monitored;
+use super::source::{Schedule, Source, Trigger, Update, require};
+use crate::gateway::batch::Answer;
 use crate::{Address, Station};
 
 /// A bit of a hexadecimal element as a single point (TI 30). A truth value is bit 0.
@@ -25,7 +27,7 @@ impl Indication {
         trigger: Trigger,
     ) -> Self {
         Self {
-            source: Source::new(point, station, element, Pace::new(trigger)),
+            source: Source::new(point, station, element, Schedule::new(trigger)),
             bit,
             is_revision: false,
             is_on: false,
@@ -48,7 +50,8 @@ impl Monitored for Indication {
 
     fn prepare(&mut self) -> Result<(), RowFault> {
         self.source.reset();
-        (self.is_on, self.quality) = (false, Quality::NOT_TOPICAL);
+        self.is_on = false;
+        self.quality = Quality::NOT_TOPICAL;
         self.source.check()?;
         require(self.bit < 32, "bit")
     }
@@ -56,11 +59,12 @@ impl Monitored for Indication {
     fn read(&mut self, answer: &Answer<'_>) -> Option<Update> {
         let reading = answer.get(self.source.element)?;
         let (before, bits) = (self.value(), reading.bits?);
-        (self.is_on, self.quality) = (bits >> self.bit & 1 != 0, Quality::empty());
-        Some(Update { is_news: self.value() != before, tag: answer.tag_of(reading) })
+        self.is_on = bits >> self.bit & 1 != 0;
+        self.quality = Quality::empty();
+        Some(Update { must_report: self.value() != before, tag: answer.tag_of(reading) })
     }
 
-    fn flag(&mut self) -> bool {
+    fn mark_not_topical(&mut self) -> bool {
         replace(&mut self.quality, Quality::NOT_TOPICAL).is_empty()
     }
 

@@ -1,10 +1,13 @@
 use iec870_5::telecontrol::{PointAddress, Quality, RowFault, Value};
 use meterwire_line::Duration;
 
-use super::{Answer, Monitored, Pace, Source, Trigger, Update, require};
+use super::monitored::Monitored;
+use super::source::{Schedule, Source, Trigger, Update, require};
+use crate::gateway::batch::Answer;
 use crate::{Address, Station, Timestamp};
 
-/// The number of a station's last event (TI 35), tagged with the time that the station gives for it.
+/// The number of a station's last event (TI 35), tagged with the time that the station gives for
+/// it.
 ///
 /// A positive number says that the event has come, and a negative one that it has gone. It is asked
 /// for after the attention telegrams `B`, `L` and `W`, and sent if the number or the time is new. A
@@ -30,7 +33,7 @@ impl LastEvent {
         delay: Duration,
     ) -> Self {
         Self {
-            source: Source::new(point, station, number, Pace::new(Trigger::Attention(delay))),
+            source: Source::new(point, station, number, Schedule::new(Trigger::Attention(delay))),
             time_element: time,
             is_hex: false,
             number: 0,
@@ -52,7 +55,9 @@ impl Monitored for LastEvent {
 
     fn prepare(&mut self) -> Result<(), RowFault> {
         self.source.reset();
-        (self.number, self.time, self.quality) = (0, None, Quality::NOT_TOPICAL);
+        self.number = 0;
+        self.time = None;
+        self.quality = Quality::NOT_TOPICAL;
         self.source.check()?;
         let time = self.time_element;
         require(time != self.source.element && !time.is_access_code(), "time element")
@@ -67,14 +72,15 @@ impl Monitored for LastEvent {
         let before = (self.value(), self.time);
         self.number = number.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
         let fits = i64::from(self.number) == number;
-        (self.time, self.quality) = (time, if fits { Quality::empty() } else { Quality::OVERFLOW });
+        self.time = time;
+        self.quality = if fits { Quality::empty() } else { Quality::OVERFLOW };
         Some(Update {
-            is_news: (self.value(), time) != before,
+            must_report: (self.value(), time) != before,
             tag: time.map_or(answer.tag, |time| answer.station_tag(time)),
         })
     }
 
-    fn flag(&mut self) -> bool {
+    fn mark_not_topical(&mut self) -> bool {
         let was_topical = !self.quality.contains(Quality::NOT_TOPICAL);
         self.quality |= Quality::NOT_TOPICAL;
         was_topical

@@ -1,11 +1,13 @@
 use iec870_5::telecontrol::{Normalized, PointAddress, Quality, RowFault, Value};
 
-use super::{Answer, Monitored, Pace, Source, Trigger, Update, require};
+use super::monitored::Monitored;
+use super::source::{Schedule, Source, Trigger, Update, require};
+use crate::gateway::batch::Answer;
 use crate::gateway::scale::{Format, Scale, round};
 use crate::{Address, AttentionKind, Station};
 
-/// A change from 4.0 to 4.1 is to reach a threshold of 0.1, though not in binary fractions.
-const SLACK: f32 = 1.000_001;
+/// Allows for rounding: in binary floats, the change from 4.0 to 4.1 is just below 0.1.
+const ROUNDING_MARGIN: f32 = 1.000_001;
 
 /// A number as a measured value (TI 34 to 36).
 ///
@@ -34,7 +36,7 @@ impl Measurand {
         element: Address,
         trigger: Trigger,
     ) -> Self {
-        Self::new(Source::new(point, station, element, Pace::new(trigger)), Format::Normalized)
+        Self::new(Source::new(point, station, element, Schedule::new(trigger)), Format::Normalized)
     }
 
     /// As TI 35. Without a scale it is rounded to a whole number, within ±32,000.
@@ -44,7 +46,7 @@ impl Measurand {
         element: Address,
         trigger: Trigger,
     ) -> Self {
-        Self::new(Source::new(point, station, element, Pace::new(trigger)), Format::Scaled)
+        Self::new(Source::new(point, station, element, Schedule::new(trigger)), Format::Scaled)
     }
 
     /// As TI 36. Without a scale it passes unchanged.
@@ -54,7 +56,7 @@ impl Measurand {
         element: Address,
         trigger: Trigger,
     ) -> Self {
-        Self::new(Source::new(point, station, element, Pace::new(trigger)), Format::Float)
+        Self::new(Source::new(point, station, element, Schedule::new(trigger)), Format::Float)
     }
 
     const fn new(source: Source, format: Format) -> Self {
@@ -97,7 +99,8 @@ impl Measurand {
     }
 
     fn reaches_threshold(&self, change: f32) -> bool {
-        let reaches = |distance: f32| move |threshold| distance.abs() * SLACK >= threshold;
+        let reaches =
+            |distance: f32| move |threshold| distance.abs() * ROUNDING_MARGIN >= threshold;
         self.threshold.or(self.additive_threshold).is_none()
             || self.threshold.is_some_and(reaches(change))
             || self.additive_threshold.is_some_and(reaches(self.deviation))
@@ -123,7 +126,9 @@ impl Monitored for Measurand {
 
     fn prepare(&mut self) -> Result<(), RowFault> {
         self.source.reset();
-        (self.reported, self.deviation, self.quality) = (0.0, 0.0, Quality::NOT_TOPICAL);
+        self.reported = 0.0;
+        self.deviation = 0.0;
+        self.quality = Quality::NOT_TOPICAL;
         self.source.check()?;
         let mut thresholds = self.threshold.iter().chain(&self.additive_threshold);
         require(thresholds.all(|threshold| (0.0..=f32::MAX).contains(threshold)), "threshold")?;
@@ -135,20 +140,22 @@ impl Monitored for Measurand {
         let (raw, tag) = (reading.number(self.is_hex)?.to_f64(), answer.tag_of(reading));
         if answer.is_in_revision && self.is_held_in_revision() {
             self.quality |= Quality::BLOCKED;
-            return Some(Update { is_news: false, tag });
+            return Some(Update { must_report: false, tag });
         }
         let quality = if self.scale.contains(raw) { Quality::empty() } else { Quality::OVERFLOW };
         let change = (raw - self.reported) as f32;
         self.deviation += change;
-        let is_news = quality != self.quality
+        let must_report = quality != self.quality
             || (self.reaches_threshold(change) && self.convert(raw, quality) != self.value());
-        if is_news || self.source.is_awaited {
-            (self.reported, self.deviation, self.quality) = (raw, 0.0, quality);
+        if must_report || self.source.is_awaited {
+            self.reported = raw;
+            self.deviation = 0.0;
+            self.quality = quality;
         }
-        Some(Update { is_news, tag })
+        Some(Update { must_report, tag })
     }
 
-    fn flag(&mut self) -> bool {
+    fn mark_not_topical(&mut self) -> bool {
         let was_topical = !self.quality.contains(Quality::NOT_TOPICAL);
         self.quality |= Quality::NOT_TOPICAL;
         was_topical
@@ -158,7 +165,7 @@ impl Monitored for Measurand {
         self.convert(self.reported, self.quality)
     }
 
-    fn heeds(&self, kind: AttentionKind) -> bool {
+    fn is_triggered_by(&self, kind: AttentionKind) -> bool {
         kind == AttentionKind::NewMeasurement
     }
 }

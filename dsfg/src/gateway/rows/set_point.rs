@@ -1,12 +1,14 @@
 use iec870_5::telecontrol::{self, Cause, Message, PointAddress, Refusal, RowFault};
 use meterwire_line::Instant;
+use meterwire_line::internal::trace;
 
-use super::{NEVER, require};
+use super::source::{NEVER, require};
 use crate::gateway::Config;
-use crate::gateway::scale::{Format, Scale, round, to_decimal, widen};
+use crate::gateway::scale::{Format, Scale, round, shortest_decimal, to_decimal};
+use crate::wire::WriteFields;
 use crate::{Address, Credentials, Element, Station, Value, ValueType};
 
-/// From here on, a float does not hold every whole number.
+/// 2<sup>24</sup>. Above this, a float does not hold every whole number.
 const FIRST_INEXACT: f64 = 16_777_216.0;
 const MAX_CODE_DIGITS: usize = 10;
 
@@ -24,7 +26,9 @@ pub enum AccessCode {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Phase {
     Idle,
+    /// The command waits for the bus.
     Queued,
+    /// Its write is the running query.
     Writing,
     /// It is done, and is to be confirmed and terminated.
     Done,
@@ -56,7 +60,7 @@ pub struct SetPoint {
     /// The fewest digits, if this row is for an access code.
     code_digits: Option<u8>,
     code: Option<u32>,
-    /// When the queued command or the access code lapses.
+    /// When the queued command or the access code expires.
     pub(in crate::gateway) deadline: Instant,
     command: Option<Message>,
     phase: Phase,
@@ -65,8 +69,8 @@ pub struct SetPoint {
 debug_without_secrets!([] SetPoint { point, station, element, format, scale, phase });
 
 impl SetPoint {
-    /// TI 49 for an element of type 2, 3, 4 or 6. Without a scale the value passes unchanged, within
-    /// ±32,000.
+    /// TI 49 for an element of type 2, 3, 4 or 6. Without a scale the value passes unchanged,
+    /// within ±32,000.
     pub const fn scaled(
         point: PointAddress,
         station: Station,
@@ -101,9 +105,9 @@ impl SetPoint {
         }
     }
 
-    /// TI 49 or 50 whose value, a whole number below 2<sup>24</sup>, is an access code. It is filled
-    /// with leading zeros to `digits`, at most 10, and goes with every write to that station until
-    /// it [lapses](Config::with_access_code_timeout).
+    /// TI 49 or 50 whose value, a whole number below 2<sup>24</sup>, is an access code. It is
+    /// filled with leading zeros to `digits`, at most 10, and goes with every write to that station
+    /// until it [expires](Config::with_access_code_timeout).
     pub const fn access_code(
         point: PointAddress,
         station: Station,
@@ -123,7 +127,8 @@ impl SetPoint {
     setters! {
         /// Sets X0, X100, Y0 and Y100. Y is the value of the command, and X what is written.
         with_scale(scale: Scale);
-        /// Fixed access codes and a password. A code from the control centre goes before these.
+        /// Fixed access codes and a password. A code from the control centre is used instead of
+        /// these.
         with_credentials(credentials: Credentials<'static>);
     }
 
@@ -137,7 +142,10 @@ impl SetPoint {
     /// Checks the settings, and forgets what an earlier gateway has left.
     pub(in crate::gateway) fn prepare(&mut self) -> Result<(), RowFault> {
         use ValueType::{Exponential, Hex, Integer, Rational};
-        (self.code, self.deadline, self.command, self.phase) = (None, NEVER, None, Phase::Idle);
+        self.code = None;
+        self.deadline = NEVER;
+        self.command = None;
+        self.phase = Phase::Idle;
         require(self.element.is_access_code() == self.is_access_code(), "element")?;
         require(matches!(self.value_type, Integer | Rational | Exponential | Hex), "type")?;
         require(self.decimals <= Some(9), "decimals")?;
@@ -165,20 +173,20 @@ impl SetPoint {
         if format != self.format && !self.is_access_code() {
             return Err(Refusal::UnknownObjectAddress);
         }
-        let only = |cause| Phase::Answering { cause, negative: false };
+        let answer_only = |cause| Phase::Answering { cause, negative: false };
         if self.phase != Phase::Idle {
             return Err(Refusal::Busy);
         }
         let is_code = (0.0..FIRST_INEXACT).contains(&number) && round(number) as f64 == number;
         let is_valid = if self.is_access_code() { is_code } else { self.convert(number).is_some() };
         self.phase = match command.header.cause {
-            Cause::DEACTIVATION => only(Cause::DEACTIVATION_CONFIRMATION),
+            Cause::DEACTIVATION => answer_only(Cause::DEACTIVATION_CONFIRMATION),
             _ if !is_valid => return Err(Refusal::Unsupported),
             _ if !is_reachable => return Err(Refusal::Unavailable),
-            _ if is_selection || command.header.test => only(Cause::CONFIRMATION),
+            _ if is_selection || command.header.test => answer_only(Cause::CONFIRMATION),
             _ if self.is_access_code() => {
-                (self.code, self.deadline) =
-                    (Some(number as u32), now + config.access_code_timeout);
+                self.code = Some(number as u32);
+                self.deadline = now + config.access_code_timeout;
                 Phase::Done
             }
             _ => {
@@ -209,7 +217,7 @@ impl SetPoint {
     }
 
     /// Whether the station's answer shows the value that was written, or shows none.
-    pub(in crate::gateway) fn is_borne_out_by(&self, element: &Element<'_>) -> bool {
+    pub(in crate::gateway) fn is_confirmed_by(&self, element: &Element<'_>) -> bool {
         let held = match self.value_type {
             ValueType::Hex => element.value_as(ValueType::Hex).ok().and_then(|bits| bits.number()),
             _ => element.number().ok(),
@@ -225,13 +233,13 @@ impl SetPoint {
     }
 
     /// The digits of the access code that it holds, if it holds one.
-    pub(in crate::gateway) fn spell_code<'a>(
+    pub(in crate::gateway) fn write_code<'a>(
         &self,
         buffer: &'a mut [u8; MAX_CODE_DIGITS],
     ) -> Option<&'a [u8]> {
         let mut out = crate::wire::Writer::new(buffer);
         out.digits(self.code?, 10, self.code_digits?.max(1).into());
-        let len = out.finish().ok()?;
+        let len = out.result().ok()?;
         buffer.get(..len)
     }
 
@@ -240,18 +248,22 @@ impl SetPoint {
     }
 
     pub(in crate::gateway) fn start(&mut self) {
-        (self.phase, self.deadline) = (Phase::Writing, NEVER);
+        self.phase = Phase::Writing;
+        self.deadline = NEVER;
     }
 
     pub(in crate::gateway) fn finish(&mut self, is_taken: bool) {
         let refused = Phase::Answering { cause: Cause::CONFIRMATION, negative: true };
-        (self.phase, self.deadline) = (if is_taken { Phase::Done } else { refused }, NEVER);
+        self.phase = if is_taken { Phase::Done } else { refused };
+        self.deadline = NEVER;
     }
 
-    /// Gives up a command that is still queued, or forgets an access code.
-    pub(in crate::gateway) fn lapse(&mut self) {
-        (self.code, self.deadline) = (None, NEVER);
+    /// Refuses a command that is still queued, or forgets an access code.
+    pub(in crate::gateway) fn expire(&mut self) {
+        self.code = None;
+        self.deadline = NEVER;
         if self.is_queued() {
+            trace!("gateway: a set point for {} did not get on the bus", self.station);
             self.finish(false);
         }
     }
@@ -277,7 +289,9 @@ fn contents(command: &Message) -> Option<(Format, f64, bool)> {
         telecontrol::Value::SetScaled(value, how) => {
             Some((Format::Scaled, value.into(), how.select))
         }
-        telecontrol::Value::SetFloat(value, how) => Some((Format::Float, widen(value), how.select)),
+        telecontrol::Value::SetFloat(value, how) => {
+            Some((Format::Float, shortest_decimal(value), how.select))
+        }
         _ => None,
     }
 }

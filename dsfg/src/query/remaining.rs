@@ -1,24 +1,31 @@
-//! What is left of a query.
+//! The part of a query that has not been answered yet, and the request that asks for it.
 
 use heapless::Vec;
 
-use super::{ArchiveReader, Kind, MAX_LIST, Placement};
+use super::archive::{ArchiveReader, Placement};
+use super::request::{Kind, MAX_LIST};
 use crate::wire::{
     DataWriter, EncodeError, Field, GS, Header, MessageType, Reference, Selection, Telegram, Text,
-    Writer,
+    WriteFields, Writer,
 };
-use crate::{Address, Element, ElementError, Station, Value};
+use crate::{Address, Element, ElementError, Station, Value, catalog};
 
-/// With the header, a request stays within one block.
+/// The longest data part with which a request, header included, fits in one block.
 const MAX_DATA: usize = 184;
 const MAX_PASSWORD: usize = 15;
 
 #[derive(Clone)]
-pub(super) enum Subject {
-    /// A bit for each address that has been answered.
-    List(Vec<Address, MAX_LIST>, u32),
-    /// No start once the last address has come.
-    Range(Option<Address>, Address),
+pub(super) enum Remaining {
+    /// Bit n of `answered` is set once the address at index n has come.
+    List {
+        addresses: Vec<Address, MAX_LIST>,
+        answered: u32,
+    },
+    /// `from` moves up with each element, and is `None` once the last address has come.
+    Range {
+        from: Option<Address>,
+        to: Address,
+    },
     Archive(ArchiveReader),
     Write(Prepared),
     Test(Prepared),
@@ -39,28 +46,32 @@ impl Prepared {
     }
 }
 
-impl Subject {
-    pub(super) const NOTHING: Self = Self::Range(None, address!("a"));
+impl Remaining {
+    /// All of a type plate.
+    pub(super) fn type_plate() -> Self {
+        Self::List { addresses: Vec::from_array(catalog::TYPE_PLATE), answered: 0 }
+    }
 
-    #[inline]
+    /// All of a query.
     pub(super) fn new(kind: &Kind<'_>) -> Result<Self, EncodeError> {
         let mut bytes = [0; MAX_DATA];
         let mut out = Writer::new(&mut bytes);
         Ok(match *kind {
             Kind::List(addresses) => {
                 let too_long = EncodeError::TooLong { most: MAX_LIST };
-                Self::List(Vec::from_slice(addresses).map_err(|_| too_long)?, 0)
+                let addresses = Vec::from_slice(addresses).map_err(|_| too_long)?;
+                Self::List { addresses, answered: 0 }
             }
-            Kind::Range(from, to) => Self::Range(Some(from), to),
+            Kind::Range(from, to) => Self::Range { from: Some(from), to },
             Kind::Archive(reader) => Self::Archive(reader),
             Kind::Test(text) => {
                 out.text(text.as_bytes(), MAX_DATA);
-                let len = out.finish()? as u8;
+                let len = out.result()? as u8;
                 Self::Test(Prepared { bytes, password_len: 0, len })
             }
             Kind::Write(values, credentials) => {
                 out.text(credentials.password, MAX_PASSWORD);
-                let password_len = out.finish()?;
+                let password_len = out.result()?;
                 let mut data = DataWriter::new(bytes.get_mut(password_len..).unwrap_or_default());
                 let [first, second] = credentials.codes.map(|code| Value::Text(Text::new(code)));
                 let codes = [(address!("add"), first), (address!("ade"), second)];
@@ -84,14 +95,14 @@ impl Subject {
         let mut bytes = [0; 6 * MAX_LIST];
         let mut data = DataWriter::new(&mut bytes);
         match self {
-            Self::List(addresses, answered) => {
+            Self::List { addresses, answered } => {
                 for (index, &address) in addresses.iter().enumerate() {
                     if answered & bit(index) == 0 {
                         data.push_address(address)?;
                     }
                 }
             }
-            Self::Range(from, to) => {
+            Self::Range { from, to } => {
                 header.selection = Some(Selection::Range);
                 data.push_address(from.unwrap_or(*to))?;
                 data.push_address(*to)?;
@@ -121,19 +132,21 @@ impl Subject {
     pub(super) fn expects(&self, element: &Element<'_>) -> bool {
         let address = element.address();
         match self {
-            Self::List(addresses, _) => element.ordinal().is_none() && addresses.contains(&address),
-            Self::Range(from, to) => *from <= Some(address) && address <= *to,
+            Self::List { addresses, .. } => {
+                element.ordinal().is_none() && addresses.contains(&address)
+            }
+            Self::Range { from, to } => *from <= Some(address) && address <= *to,
             Self::Archive(reader) => reader.expects(element),
             Self::Write(_) => address.is_access_code(),
             Self::Test(_) => false,
         }
     }
 
-    /// Ticks off an element.
+    /// Takes an element off what remains, and says whether it was still wanted.
     pub(super) fn place(&mut self, element: &Element<'_>) -> Placement {
         let address = element.address();
         let is_new = match self {
-            Self::List(addresses, answered) => {
+            Self::List { addresses, answered } => {
                 let places = addresses.iter().enumerate().filter(|&(_, &other)| other == address);
                 let places = places.fold(0, |bits, (index, _)| bits | bit(index));
                 // A standard query is answered with other addresses than its own.
@@ -141,7 +154,7 @@ impl Subject {
                 *answered |= places;
                 is_new
             }
-            Self::Range(from, to) => {
+            Self::Range { from, to } => {
                 let is_new = from.is_some_and(|from| (from..=*to).contains(&address));
                 if is_new {
                     *from = address.successor().filter(|next| next <= to);
@@ -154,6 +167,7 @@ impl Subject {
         if is_new { Placement::Next } else { Placement::Unwanted }
     }
 
+    /// Notes a record with a bad seal, so that an archive read can get past it.
     pub(super) fn place_rejected(&mut self, error: ElementError) {
         if let (Self::Archive(reader), ElementError::BadSeal { ordinal: Some(ordinal), .. }) =
             (self, error)
@@ -162,11 +176,11 @@ impl Subject {
         }
     }
 
-    /// Changes whenever less is left.
+    /// A value that changes whenever an element is taken off, to compare before and after.
     pub(super) fn position(&self) -> (Option<Address>, u32) {
         match self {
-            Self::List(_, answered) => (None, *answered),
-            Self::Range(from, _) => (*from, 0),
+            Self::List { answered, .. } => (None, *answered),
+            Self::Range { from, .. } => (*from, 0),
             Self::Archive(reader) => (None, reader.position().map_or(0, |at| at.get())),
             Self::Write(_) | Self::Test(_) => (None, 0),
         }
@@ -175,8 +189,8 @@ impl Subject {
     /// Whether there is nothing to ask for after a partial answer.
     pub(super) fn is_done(&self) -> bool {
         match self {
-            Self::List(addresses, answered) => answered.count_ones() as usize == addresses.len(),
-            Self::Range(from, _) => from.is_none(),
+            Self::List { addresses, answered } => answered.count_ones() as usize == addresses.len(),
+            Self::Range { from, .. } => from.is_none(),
             Self::Archive(reader) => reader.is_done(),
             Self::Write(_) | Self::Test(_) => true,
         }

@@ -1,57 +1,13 @@
-//! Reads a recording of a bus or of a class B connection.
+//! Finds the tokens in a recording, and reads the elements of each sender's blocks.
 
 use meterwire_line::strip_even_parity;
 
+use super::event::Event;
 use crate::wire::{
-    ACK, Block, Control, Damage, Dialect, EOT, ETB, ETX, FS, Framer, GS, JoinError, MAX_TELEGRAM,
-    ParseError, STX, Stream, Token, US,
+    ACK, Block, Control, Damage, Dialect, EOT, ETB, ETX, FS, Framer, GS, MAX_TELEGRAM, ParseError,
+    STX, Stream, Token, US,
 };
-use crate::{Element, ElementError, Preset, Station, StationSet, Text};
-
-/// What a [`Decoder`] has found.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// A control sequence. In class B, `Enquiry` and `Nak` are the unit's receipts.
-    Control(Control),
-    /// The class B receipt ACK: the telegram was sent on.
-    Forwarded,
-    /// The class B receipt CAN: there is no such station.
-    NoSuchStation,
-    /// A frame of the class B login, other than the one with the password.
-    Command(Text<'a>),
-    /// The login's `I` with a password, which is not handed over.
-    Password,
-    /// A block, or a class B telegram. Its elements follow, unless it is a repeat or holds text.
-    Block {
-        /// The station that was selected or is named.
-        target: Option<Station>,
-        /// The header and the data.
-        block: Block<'a>,
-        /// Whether it had a check, which was good. Level 0 has none.
-        is_checked: bool,
-    },
-    /// An element, which may have begun in the block before.
-    Element(Element<'a>),
-    /// An element that has a bad seal or cannot be read.
-    Rejected {
-        /// Why.
-        error: ElementError,
-        /// All its parts as they were sent, for display only.
-        text: Text<'a>,
-    },
-    /// A block or a telegram with a bad check or a broken frame, or one that the end of the input
-    /// has cut off.
-    Damaged(Damage),
-    /// A block that cannot be parsed, or does not continue its telegram.
-    Malformed(JoinError),
-    /// This sender's telegram ends before its last block.
-    Unfinished(Station),
-    /// This many characters were part of no frame and no control sequence. If they held part of a
-    /// text, [`Damaged`](Self::Damaged) comes first; otherwise they were noise.
-    Skipped(usize),
-}
+use crate::{Preset, Station, StationSet, Text};
 
 /// A passive decoder for both sides of a bus or a class B connection, at any level, and for data
 /// parts without a header. It needs no time, and finds out whether bit 7 holds the parity.
@@ -75,7 +31,7 @@ pub struct Decoder<const N: usize = { MAX_TELEGRAM + 64 }> {
     selected: Option<Station>,
     /// The token that has been found and not yet reported.
     token: Option<Token>,
-    /// Where the token's text starts, behind noise.
+    /// How many characters of noise stand before the token's text.
     start: usize,
     /// How many characters were skipped before the token, until that is reported.
     skipped: usize,
@@ -84,7 +40,7 @@ pub struct Decoder<const N: usize = { MAX_TELEGRAM + 64 }> {
     /// How many characters after the last token came the first that only a text can hold.
     text_seen_at: Option<usize>,
     streams: [Stream; 32],
-    /// The stream that has elements to give.
+    /// The index of the stream whose latest block has not been read to its end.
     reading: Option<usize>,
     /// The senders whose telegram holds text and no elements.
     with_text: StationSet,
@@ -118,7 +74,7 @@ impl<const N: usize> Decoder<N> {
         }
     }
 
-    /// Takes bytes off the front of `bytes` up to the next finding. Call it until it says `None`.
+    /// Takes bytes off the front of `bytes` up to the next event. Call it until it says `None`.
     pub fn decode(&mut self, bytes: &mut &[u8]) -> Option<Event<'_>> {
         loop {
             if let Some(index) = self.reading {
