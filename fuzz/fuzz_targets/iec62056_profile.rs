@@ -27,6 +27,8 @@ fn read(reader: &mut ProfileReader<96>, mut input: &[u8]) -> Vec<Vec<String>> {
 libfuzzer_sys::fuzz_target!(|message: Message<'_>| {
     let mut reader = ProfileReader::with_capacity();
     read(&mut reader, &message.bytes());
+    // A dated row that was still open would come out with the next header.
+    _ = reader.take_last_row().map(|row| row.channels().count());
     assert_eq!(read(&mut reader, SOUND), [["1", "2"], ["3", "4"]]);
     assert_eq!(reader.finish(), Ok(()));
 });

@@ -51,6 +51,7 @@ libfuzzer_sys::fuzz_target!(|input: (Rig, u8, Vec<Step<'_>>)| {
     let config = Config::new(IDENTIFICATIONS[usize::from(options & 3)])
         .unwrap()
         .with_access(Access::Password(PASSWORD.parse().unwrap()))
+        .with_maker_requests(options & 16 != 0)
         .with_fast_wake_up(options & 4 != 0)
         .with_parity(if options & 8 != 0 { ParityMode::Detect } else { ParityMode::Uart });
     let (server, has_password) = (&mut Server::new(config), std::cell::Cell::new(false));

@@ -4,7 +4,8 @@
 
 use iec62056_21::profile::Query;
 use iec62056_21::wire::{
-    BlockCheck, Command, CommandId, ETX, Identification, OptionSelect, ReceivedCommand, SOH,
+    BlockCheck, Command, CommandId, ETX, Identification, OptionSelect, ReceivedCommand,
+    RequestKind, SOH,
 };
 use iec62056_21::{Address, Value};
 
@@ -13,6 +14,10 @@ fn messages(text: &[u8]) {
     if let Ok(address) = Address::parse_request(text) {
         let len = address.encode_request(&mut buffer).unwrap();
         assert_eq!(Address::parse_request(&buffer[..len]), Ok(address));
+    }
+    if let Ok((kind, address)) = RequestKind::parse_request(text) {
+        let len = kind.encode_request(&address, &mut buffer).unwrap();
+        assert_eq!(RequestKind::parse_request(&buffer[..len]), Ok((kind, address)));
     }
     if let Ok(parsed) = Identification::parse(text) {
         let _ = (parsed.model(), parsed.capabilities().count(), parsed.baud_character().baud());

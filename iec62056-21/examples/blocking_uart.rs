@@ -73,7 +73,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let port = serialport::new(path, 300).timeout(Duration::from_secs(5)).open()?;
     let mut driver = Driver::new(Uart { port, epoch: std::time::Instant::now() });
 
-    let (mut client, mut provisional) = (Client::default(), Vec::new());
+    let mut client = Client::default();
+    let mut provisional = Vec::new();
     client.read_out(&Address::ANY)?;
     driver.run(&mut client, |event| {
         match event {

@@ -58,8 +58,10 @@ impl embedded_io_async::Write for Uart<'_> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (mut down, mut up) = (Pipe::new(), Pipe::new());
-    let ((meter_rx, reader_tx), (reader_rx, meter_tx)) = (down.split(), up.split());
+    let mut down = Pipe::new();
+    let mut up = Pipe::new();
+    let (meter_rx, reader_tx) = down.split();
+    let (reader_rx, meter_tx) = up.split();
     let mut reader = Driver::new(Uart { rx: reader_rx, tx: reader_tx });
     let mut meter = Driver::new(Uart { rx: meter_rx, tx: meter_tx });
 

@@ -72,7 +72,8 @@ impl embedded_io_async::Write for Connection {
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Box<dyn Error>> {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
-    let (started, mut readings) = (std::time::Instant::now(), JoinSet::new());
+    let started = std::time::Instant::now();
+    let mut readings = JoinSet::new();
     for number in 0..METERS {
         let mut head_end = driver(TcpStream::connect(listener.local_addr()?).await?)?;
         let mut meter = driver(listener.accept().await?.0)?;

@@ -14,15 +14,17 @@ pub(crate) const fn reaction_time(is_fast: bool) -> Duration {
     Duration::from_millis(if is_fast { 20 } else { 200 })
 }
 
-/// Hands out its owner's buffer, and keeps the line's settings until the last byte has left.
+/// Sends a message from its owner's buffer in pieces, and keeps track of the line's settings.
 #[derive(Debug, Clone)]
 pub(crate) struct Sender {
-    /// What the line is to be now.
+    /// The settings that the port has, or is about to get.
     line: LineSettings,
-    /// What it is to be once the wire is free.
+    /// The settings to change to once our last byte has left.
     pub(crate) next_line: Option<LineSettings>,
+    /// The caller has not been given `line` yet.
     owes_settings: bool,
     timer: TxTimer,
+    /// The NULs of a wake-up that are still to be sent before the message.
     nuls: u32,
     position: usize,
     len: usize,
@@ -43,12 +45,14 @@ impl Sender {
 
     /// The buffer's first `len` bytes are the message.
     pub(crate) fn load(&mut self, len: usize) {
-        (self.nuls, self.position, self.len) = (0, 0, len);
+        self.len = len;
+        self.rewind(0, true);
     }
 
     /// Sends `nuls` NULs, and then the message again or nothing.
     pub(crate) fn rewind(&mut self, nuls: u32, with_message: bool) {
-        (self.nuls, self.position) = (nuls, if with_message { 0 } else { self.len });
+        self.nuls = nuls;
+        self.position = if with_message { 0 } else { self.len };
     }
 
     /// The length of the message in the buffer.
@@ -70,7 +74,8 @@ impl Sender {
 
     /// Sets the port anew, even to the same line, since who deals with parity may have changed.
     pub(crate) fn reset_line(&mut self, line: LineSettings) {
-        (self.line, self.owes_settings) = (line, true);
+        self.line = line;
+        self.owes_settings = true;
     }
 
     pub(crate) fn line(&self) -> LineSettings {
@@ -120,7 +125,7 @@ impl Sender {
         self.timer.done(now);
     }
 
-    /// The peer has had the message by `then`, whatever was computed.
+    /// The peer has answered, so the message had left by `then`, even if its wire time is not over.
     pub(crate) fn answered(&mut self, then: Instant) {
         self.timer.answered(then);
     }

@@ -145,6 +145,10 @@ impl Trace {
         if let Some(profile) =
             self.profile.as_mut().filter(|_| !(end.more_blocks && end.verdict.is_good()))
         {
+            if let Some(row) = profile.take_last_row() {
+                self.listing.write_code()?;
+                self.listing.report.record(&rows::record(&row).0, &[])?;
+            }
             profile.finish().unwrap_or_else(warn);
         }
         self.in_password = false;

@@ -7,7 +7,7 @@ use iec62056_21::{Address, Client, OPENING_LINE, Server, server};
 use meterwire_line::sim::{Faults, Line};
 
 use super::listing::Listing;
-use super::meter::{Exchange, Meter};
+use super::meter::{self, Connection};
 use super::read::show;
 use crate::failure::{Failure, Result};
 use crate::output::FormatArgs;
@@ -19,12 +19,15 @@ pub(crate) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result {
-    let (mut meter, mut listing) = (Meter::demonstration(), Listing::new(args.format));
-    let config = server::Config::new(meter.identification.clone().unwrap_or_default());
-    let (mut client, mut server) =
-        (Client::default(), Server::new(config.map_err(Failure::faulty)?));
+    let mut meter = meter::demonstration();
+    let mut connection = Connection::default();
+    let mut listing = Listing::new(args.format);
+    let config = server::Config::new(meter::identification(&meter));
+    let mut server = Server::new(config.map_err(Failure::faulty)?);
+    let mut client = Client::default();
     let mut line = Line::new(0, Faults::default().with_echo(true));
-    let (client_tap, meter_tap) = (line.attach(OPENING_LINE), line.attach(OPENING_LINE));
+    let client_tap = line.attach(OPENING_LINE);
+    let meter_tap = line.attach(OPENING_LINE);
 
     client.read_out(&Address::ANY).map_err(Failure::faulty)?;
     let mut on_event = |event: Event<'_>| match event {
@@ -37,9 +40,7 @@ pub(super) fn run(args: &Args) -> Result {
         }
         while line.service(meter_tap, &mut server, |_| Break(())).is_some() {
             if let Some((question, mut reply)) = server.question() {
-                meter
-                    .reply(question, &mut reply, &mut Exchange::default())
-                    .map_err(Failure::faulty)?;
+                meter.reply(question, &mut reply, &mut connection).map_err(Failure::faulty)?;
             }
         }
         line.advance();

@@ -20,8 +20,6 @@ pub(crate) struct Listing {
     text_len: usize,
     long_value: Vec<u8>,
     is_continued: bool,
-    /// Records that wait for their block's verdict.
-    held: Option<Vec<(serde_json::Value, Vec<Vec<String>>)>>,
 }
 
 impl Listing {
@@ -33,7 +31,6 @@ impl Listing {
             text_len: 0,
             long_value: Vec::new(),
             is_continued: false,
-            held: None,
         }
     }
 
@@ -98,7 +95,7 @@ impl Listing {
     fn other(&mut self, kind: &str, text: String, name: &str) -> Result {
         self.write_code()?;
         let object = json!({"type": kind, "text": text});
-        self.record(object, vec![vec![String::new(), text, String::new(), name.into()]])
+        self.report.record(&object, &[vec![String::new(), text, String::new(), name.into()]])
     }
 
     fn start(&mut self, code: &[u8], index: u32) -> Result {
@@ -141,25 +138,7 @@ impl Listing {
         let row = |(value, unit): (String, Option<String>)| {
             vec![code.clone(), value, unit.unwrap_or_default(), name.take().unwrap_or_default()]
         };
-        self.record(object, values.into_iter().map(row).collect())
-    }
-
-    fn record(&mut self, object: serde_json::Value, rows: Vec<Vec<String>>) -> Result {
-        let Some(held) = &mut self.held else { return self.report.record(&object, &rows) };
-        held.push((object, rows));
-        Ok(())
-    }
-
-    /// From now on, writes nothing until [`release`](Self::release), since a block may come again.
-    pub(crate) fn hold_back(&mut self) {
-        self.held = Some(Vec::new());
-    }
-
-    /// Writes or drops what was held back.
-    pub(crate) fn release(&mut self, is_good: bool) -> Result {
-        self.write_code()?;
-        let held = self.held.replace(Vec::new()).filter(|_| is_good).unwrap_or_default();
-        held.iter().try_for_each(|(object, rows)| self.report.record(object, rows))
+        self.report.record(&object, &values.into_iter().map(row).collect::<Vec<_>>())
     }
 }
 

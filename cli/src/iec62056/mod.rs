@@ -2,6 +2,8 @@
 
 mod decode;
 mod demo;
+mod get;
+mod held;
 pub(crate) mod listing;
 pub(crate) mod meter;
 pub(crate) mod profile;
@@ -11,7 +13,6 @@ mod restored;
 pub(crate) mod rows;
 mod serve;
 pub(crate) mod session;
-mod stored_profile;
 
 use crate::failure::Result;
 
@@ -26,7 +27,7 @@ pub(crate) enum Command {
     /// Read a load profile or a logbook
     Profile(profile::Args),
     /// Read single registers in programming mode
-    Get(registers::GetArgs),
+    Get(get::Args),
     /// Write a register or set the clock in programming mode
     Set(registers::SetArgs),
     /// Play the meter of a capture
@@ -40,7 +41,7 @@ impl Command {
             Self::Decode(args) => decode::run(&args),
             Self::Read(args) => read::run(&args),
             Self::Profile(args) => profile::run(&args),
-            Self::Get(args) => registers::get(&args),
+            Self::Get(args) => get::run(&args),
             Self::Set(args) => registers::set(&args),
             Self::Serve(args) => serve::run(&args),
         }

@@ -3,9 +3,10 @@
 use std::num::NonZeroU8;
 
 use iec62056_21::client::{Event, Outcome};
-use iec62056_21::profile::{ProfileError, Query};
-use iec62056_21::{ProfileReader, Timestamp};
+use iec62056_21::profile::{ProfileError, Query, Row};
+use iec62056_21::{Data, ProfileReader, Timestamp};
 
+use super::held::HeldData;
 use super::rows;
 use super::session::{ClientArgs, PasswordArgs, Session};
 use crate::failure::{Failure, Result};
@@ -40,36 +41,28 @@ pub(super) fn run(args: &Args) -> Result {
         .with_end(args.to)
         .with_block_rows(args.block_rows);
     let mut report = Report::new(args.format, &rows::COLUMNS);
-    args.client.program(&args.password, |session| read(session, &query, &mut report))?;
+    args.client.program(args.client.config(), &args.password, |session| {
+        read(session, &query, &mut report)
+    })?;
     report.flush()
 }
 
 /// Writes each block's rows once its check has held.
 fn read(session: &mut Session, query: &Query<'_>, report: &mut Report) -> Result {
     let mut reader = ProfileReader::<8192>::with_capacity();
-    let (mut checked_reader, mut provisional) = (reader.clone(), Vec::new());
-    let (mut faults, progress) = (0, progress::counter("rows", None));
-    let mut note_fault = |error: ProfileError| {
-        warn(error);
-        faults += 1;
-    };
+    let mut writer = RowWriter { report, rows: 0, faults: 0 };
+    let mut block = HeldData::default();
+    let progress = progress::counter("data sets", None);
     let on_event = |event: Event<'_>| {
         match event {
             Event::Data(data) => {
-                let row = reader.push(&data).transpose();
-                progress.inc(row.is_some().into());
-                provisional.extend(row.map(|row| row.map(|row| rows::record(&row))));
+                progress.inc(1);
+                block.push(&data);
             }
             Event::End(end) if end.verdict.is_verified() => {
-                checked_reader = reader.clone();
-                for row in provisional.drain(..) {
-                    match row {
-                        Ok((object, lines)) => report.record(&object, &lines)?,
-                        Err(error) => note_fault(error),
-                    }
-                }
+                std::mem::take(&mut block).replay(|data| writer.take(data, &mut reader))?;
             }
-            Event::End(_) => (reader, provisional) = (checked_reader.clone(), Vec::new()),
+            Event::End(_) => block = HeldData::default(),
             _ => {}
         }
         Ok(())
@@ -80,11 +73,49 @@ fn read(session: &mut Session, query: &Query<'_>, report: &mut Report) -> Result
     if outcome? == Outcome::Acknowledged {
         return Err(Failure::faulty("the meter acknowledged the command, but sent no profile"));
     }
-    reader.finish().unwrap_or_else(note_fault);
-    match (faults, progress.position()) {
+    if let Some(row) = reader.take_last_row() {
+        writer.write(&row)?;
+    }
+    reader.finish().unwrap_or_else(|error| writer.note_fault(error));
+    match (writer.faults, writer.rows) {
         (0, 0) => Err(Failure::faulty("the meter's answer holds no rows")),
         (0, _) => Ok(()),
-        _ => Err(Failure::faulty(format!("parts of the profile that could not be read: {faults}"))),
+        (faults, _) => {
+            Err(Failure::faulty(format!("parts of the profile that could not be read: {faults}")))
+        }
+    }
+}
+
+struct RowWriter<'a> {
+    report: &'a mut Report,
+    rows: u64,
+    faults: u64,
+}
+
+impl RowWriter<'_> {
+    fn take(&mut self, data: &Data<'_>, reader: &mut ProfileReader<8192>) -> Result {
+        match (reader.push(data), data) {
+            (Ok(Some(row)), _) => return self.write(&row),
+            (Err(error), _) => self.note_fault(error),
+            // The reader passes over what stands outside a profile, but this may have been a header.
+            (Ok(None), Data::Malformed(_)) => self.note_fault(ProfileError::Malformed),
+            (Ok(None), _) => {}
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, row: &Row<'_>) -> Result {
+        if row.time.is_none() && row.follows_header {
+            self.note_fault("a time in the profile is not valid, so its rows have none");
+        }
+        self.rows += 1;
+        let (object, lines) = rows::record(row);
+        self.report.record(&object, &lines)
+    }
+
+    fn note_fault(&mut self, fault: impl std::fmt::Display) {
+        warn(fault);
+        self.faults += 1;
     }
 }
 

@@ -27,9 +27,11 @@ pub(crate) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result {
-    let (mut session, mut listing) = (args.client.open()?, Listing::new(args.format));
+    let mut session = args.client.open(args.client.config())?;
+    let mut listing = Listing::new(args.format);
     let selection = args.select.map_or(Selection::READOUT, |digit| Selection::new(b'0' + digit));
     let mut result = Ok(());
+    let mut malformed = 0;
     for _ in 0..if args.count == 0 { u64::MAX } else { args.count } {
         let progress = progress::counter("data sets", None);
         let finished = session.run(
@@ -39,6 +41,9 @@ pub(super) fn run(args: &Args) -> Result {
             },
             |event| {
                 progress.inc(matches!(event, Event::Data(_)).into());
+                if let Event::End(end) = event {
+                    malformed += u64::from(end.malformed);
+                }
                 show(&mut listing, event)
             },
         );
@@ -56,6 +61,10 @@ pub(super) fn run(args: &Args) -> Result {
             }
             Err(error) => return Err(Failure::faulty(error)),
         }
+    }
+    if malformed > 0 {
+        result =
+            result.and(Err(Failure::faulty(format!("malformed parts of the data: {malformed}"))));
     }
     result.and(session.sign_off())
 }

@@ -1,31 +1,13 @@
-//! `iec62056 get` and `set`.
+//! `iec62056 set`.
 
-use iec62056_21::client::{Event, Outcome};
 use iec62056_21::wire::{BlockCheck, Command, CommandId};
 use iec62056_21::{Season, Timestamp, Value};
 use time::{Duration, OffsetDateTime, PrimitiveDateTime, Time, UtcOffset};
 
-use super::listing::Listing;
 use super::profile::parse_time;
 use super::session::{ClientArgs, PasswordArgs, Session};
 use crate::failure::{Failure, Result};
-use crate::output::{FormatArgs, status, warn};
-
-#[derive(Debug, clap::Args)]
-pub(crate) struct GetArgs {
-    #[command(flatten)]
-    client: ClientArgs,
-    /// The registers, as the meter spells them
-    #[arg(required = true, value_name = "CODE")]
-    codes: Vec<String>,
-    #[command(flatten)]
-    password: PasswordArgs,
-    /// The read command. VDEW meters want R5
-    #[arg(long, default_value = "R1")]
-    command: CommandId,
-    #[command(flatten)]
-    format: FormatArgs,
-}
+use crate::output::status;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct SetArgs {
@@ -53,82 +35,16 @@ enum Clock {
     At(Timestamp),
 }
 
-pub(super) fn get(args: &GetArgs) -> Result {
-    if !args.command.is_read() {
-        return Err(Failure::usage(format!("{} is not a read command", args.command)));
-    }
-    let commands: Vec<_> =
-        args.codes.iter().map(|code| Command::new(args.command, code.as_str(), &[])).collect();
-    commands.iter().try_for_each(check_fields)?;
-    let mut listing = Listing::new(args.format);
-    let mut missing = 0;
-    args.client.program(&args.password, |session| {
-        for (code, command) in args.codes.iter().zip(&commands) {
-            match get_one(session, code, command, &mut listing) {
-                Err(Failure::Faulty(message)) if session.is_signed_on() => {
-                    warn(message);
-                    missing += 1;
-                }
-                result => result?,
-            }
-        }
-        Ok(())
-    })?;
-    listing.report.flush()?;
-    if missing == 0 {
-        Ok(())
-    } else {
-        Err(Failure::faulty(format!("registers that could not be read: {missing}")))
-    }
-}
-
-fn get_one(
-    session: &mut Session,
-    code: &str,
-    command: &Command<'_>,
-    listing: &mut Listing,
-) -> Result {
-    listing.hold_back();
-    let outcome = session.require(
-        code,
-        |client| client.command(command),
-        |event| match event {
-            // Many meters leave out the code that they were asked for.
-            Event::Data(iec62056_21::Data::Set(mut set)) if set.code.is_empty() => {
-                set.code = code.into();
-                listing.data(&iec62056_21::Data::Set(set))
-            }
-            Event::Data(data) => listing.data(&data),
-            Event::End(end) => listing.release(end.verdict.is_verified()),
-            _ => Ok(()),
-        },
-    )?;
-    match outcome {
-        Outcome::Data(_) => Ok(()),
-        _ => Err(Failure::faulty(format!(
-            "{code}: the meter sent ACK and no data; try --command R5"
-        ))),
-    }
-}
-
 pub(super) fn set(args: &SetArgs) -> Result {
     if let Some(clock) = args.clock {
-        return args
-            .client
-            .program(&args.password, |session| set_clock(session, clock, &args.password));
+        let work = |session: &mut Session| set_clock(session, clock, &args.password);
+        return args.client.program(args.client.config(), &args.password, work);
     }
     let code = args.code.as_deref().unwrap_or_default();
-    let values: Vec<_> = args
-        .values
-        .iter()
-        .map(|text| {
-            text.split_once('*')
-                .map_or(Value::new(text.as_str()), |(text, unit)| Value::new(text).with_unit(unit))
-        })
-        .collect();
+    let values: Vec<_> = args.values.iter().map(|text| parse_value(text)).collect();
     let command = Command::new(args.command, code, &values);
     check_fields(&command)?;
-    args.client.program(&args.password, |session| {
+    args.client.program(args.client.config(), &args.password, |session| {
         session.require(code, |client| client.command(&command), |_| Ok(()))?;
         status(format_args!("{code}: accepted"));
         Ok(())
@@ -173,9 +89,14 @@ pub(crate) fn local_time_clear_of_midnight() -> Result<Timestamp> {
     Ok(Timestamp::new(PrimitiveDateTime::new(now.date(), now.time()), Some(season)))
 }
 
-/// So that a bad argument is refused before the meter is troubled.
-fn check_fields(command: &Command<'_>) -> Result {
+/// Refuses a bad argument before the port is opened.
+pub(super) fn check_fields(command: &Command<'_>) -> Result {
     command.encode(BlockCheck::Xor, &mut [0; 1024]).map(drop).map_err(Failure::usage)
+}
+
+/// `VALUE` or `VALUE*UNIT`.
+pub(super) fn parse_value(text: &str) -> Value<'_> {
+    text.split_once('*').map_or(Value::new(text), |(text, unit)| Value::new(text).with_unit(unit))
 }
 
 fn parse_clock(text: &str) -> std::result::Result<Clock, String> {

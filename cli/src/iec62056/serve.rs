@@ -6,10 +6,10 @@ use std::sync::{Mutex, PoisonError};
 
 use iec62056_21::server::{Access, Config, Event, Server};
 use iec62056_21::wire::{CheckKind, Envelope};
-use iec62056_21::{Address, OPENING_LINE, ParityMode};
+use iec62056_21::{Address, OPENING_LINE, ParityMode, Verdict};
 use meterwire_line::{Baud, Duration, Framing, LineSettings};
 
-use super::meter::{Exchange, Meter};
+use super::meter::{self, Connection, Meter};
 use super::session::{PasswordArgs, parse_seconds};
 use crate::capture::Capture;
 use crate::failure::{Failure, Result};
@@ -42,27 +42,34 @@ pub(crate) struct Args {
 pub(super) fn run(args: &Args) -> Result {
     let meter = match &args.file {
         Some(path) => load(Capture::open(path)?)?,
-        None => Meter::demonstration(),
+        None => meter::demonstration(),
     };
-    let has_crc = meter.check() == Some(CheckKind::Crc16);
-    let push = meter.is_push.then_some(if has_crc { Envelope::Crc16 } else { Envelope::Unchecked });
+    let end = meter.readout_end();
+    let check = match end.map(|end| end.verdict) {
+        Some(Verdict::Verified(kind)) => Some(kind),
+        _ => None,
+    };
+    let is_push = end.is_some_and(|end| end.is_push);
+    let has_crc = check == Some(CheckKind::Crc16);
+    let push = is_push.then_some(if has_crc { Envelope::Crc16 } else { Envelope::Unchecked });
     let line = match push {
         Some(Envelope::Crc16) => LineSettings::new(Baud::B115200, Framing::F8N1),
         Some(_) => OPENING_LINE.with_baud(Baud::B9600),
         None => OPENING_LINE,
     };
-    let config = Config::new(meter.identification.as_deref().unwrap_or(b"/XMP5meterwire"))
+    let config = Config::new(meter::identification(&meter))
         .and_then(|config| config.with_operand("00000000"))
         .map_err(|error| Failure::faulty(format!("cannot play this meter: {error}")))?
         .with_line(line.with_baud(args.baud.unwrap_or(line.baud)))
-        .with_fixed_rate(meter.is_push || args.baud.is_some())
+        .with_fixed_rate(is_push || args.baud.is_some())
         .with_parity(ParityMode::Detect)
         .with_fast_wake_up(true)
-        .with_check(meter.check().map(CheckKind::block_check).unwrap_or_default())
+        .with_maker_requests(true)
+        .with_check(check.map(CheckKind::block_check).unwrap_or_default())
         .with_address(args.address.clone().unwrap_or_default())
         .with_access(args.password.get()?.map_or(Access::Open, Access::Password));
     let meter = Mutex::new(meter);
-    args.serve.serve(TraceStyle::Names, |driver| attend(driver, args, &config, &meter, push))
+    args.serve.serve(TraceStyle::Names, |driver| serve_client(driver, args, &config, &meter, push))
 }
 
 fn load(mut capture: Capture) -> Result<Meter> {
@@ -74,48 +81,57 @@ fn load(mut capture: Capture) -> Result<Meter> {
         }
     }
     capture.finish()?;
-    let meter = Meter::from_capture(&bytes);
-    match meter.verdict {
-        _ if meter.readout.is_empty() => return Err(Failure::faulty("the capture holds no data")),
+    let meter = meter::from_capture(&bytes);
+    match meter.readout_end().map(|end| end.verdict) {
+        None => return Err(Failure::faulty("the capture holds no data")),
         Some(verdict) if !verdict.is_good() => warn(format_args!(
             "playing the data with a good check, though in the capture {verdict}"
         )),
         _ => {}
     }
-    if meter.left_out > 0 {
+    if meter.left_out() > 0 {
         warn(format_args!(
             "parts of the capture that are malformed or not ASCII, and left out: {}",
-            meter.left_out
+            meter.left_out()
         ));
     }
     Ok(meter)
 }
 
-fn attend(
+/// What the server needs before it can go on.
+enum Need {
+    /// To take this address as its own, since it answers any.
+    Address(Address),
+    Reply,
+}
+
+fn serve_client(
     driver: &mut Driver,
     args: &Args,
     config: &Config,
     meter: &Mutex<Meter>,
     push: Option<Envelope>,
 ) -> Served {
-    let (mut server, mut exchange) =
-        (Server::<1024>::with_capacity(config.clone()), Exchange::default());
+    let mut server = Server::<1024>::with_capacity(config.clone());
+    let mut connection = Connection::default();
     let mut push_at = push.map(|_| Link::now() + FIRST_PUSH_AFTER);
     loop {
-        let request = driver.run_until(&mut server, push_at, |event| match event {
-            Event::Request(address) if args.address.is_none() => Break(Some(address.clone())),
-            Event::Question => Break(None),
+        let need = driver.run_until(&mut server, push_at, |event| match event {
+            Event::Request(address) if args.address.is_none() => {
+                Break(Need::Address(address.clone()))
+            }
+            Event::Question => Break(Need::Reply),
             _ => Continue(()),
         })?;
-        match request {
-            Some(Some(address)) => {
+        match need {
+            Some(Need::Address(address)) => {
                 let _ = server.set_config(config.clone().with_address(address));
             }
-            Some(None) => {
+            Some(Need::Reply) => {
                 let mut meter = meter.lock().unwrap_or_else(PoisonError::into_inner);
-                let replied = server
-                    .question()
-                    .map(|(question, mut reply)| meter.reply(question, &mut reply, &mut exchange));
+                let replied = server.question().map(|(question, mut reply)| {
+                    meter.reply(question, &mut reply, &mut connection)
+                });
                 if let Some(Err(error)) = replied {
                     warn(format_args!("cannot answer: {error}"));
                     server.abort();

@@ -3,12 +3,17 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use iec62056_21::client::{self, CommandError, Config, Event, Outcome, Rate, WakeUp};
-use iec62056_21::wire::{CheckKind, Mode};
+use iec62056_21::wire::{CheckKind, Mode, RequestKind};
 use iec62056_21::{Address, OPENING_LINE, ParityMode, Password};
 use meterwire_line::{Baud, Duration, Framing, LineSettings, Machine, Output, driver};
 
 use crate::failure::{Failure, Result};
 use crate::port::{Driver, Link, PortArgs, TraceStyle, parse_baud, parse_framing};
+
+/// A USB adapter may still be sending when its driver reports the end of a message.
+const GUARD: Duration = Duration::from_millis(30);
+/// Halfway between the end of our message and the earliest answer of a fast meter.
+const FAST_METER_GUARD: Duration = Duration::from_millis(10);
 
 pub(crate) type Client = client::Client<1024>;
 pub(crate) type Finished = std::result::Result<Outcome, client::Error>;
@@ -18,6 +23,7 @@ pub(crate) enum Check {
     Xor,
     Sum,
     Crc16,
+    X25,
 }
 
 impl From<Check> for CheckKind {
@@ -26,6 +32,7 @@ impl From<Check> for CheckKind {
             Check::Xor => Self::Xor,
             Check::Sum => Self::Sum,
             Check::Crc16 => Self::Crc16,
+            Check::X25 => Self::Crc16X25,
         }
     }
 }
@@ -72,8 +79,12 @@ pub(crate) struct ClientArgs {
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
     /// Seconds from the end of a message to a change of rate, for an adapter that sends late
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "0.03")]
-    guard: Duration,
+    /// [default: 0.03; 0.01 for a meter that says it answers in 20 ms]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    guard: Option<Duration>,
+    /// Open with a maker's own request in place of /?!, such as 4 for /4!
+    #[arg(long, value_name = "CHARACTER", value_parser = parse_request)]
+    request: Option<RequestKind>,
 }
 
 #[derive(clap::Args)]
@@ -113,7 +124,7 @@ impl ClientArgs {
         )
     }
 
-    pub(super) fn open(&self) -> Result<Session> {
+    pub(super) fn config(&self) -> Config {
         let line = LineSettings::new(
             self.baud.unwrap_or(OPENING_LINE.baud),
             self.framing.unwrap_or(OPENING_LINE.framing),
@@ -137,24 +148,31 @@ impl ClientArgs {
                 ParityMode::Detect
             })
             .with_check(self.pinned_check())
-            .with_guard(self.guard);
+            .with_request(self.request.unwrap_or_default())
+            .with_guard(self.guard.unwrap_or(GUARD))
+            .with_fast_meter_guard(self.guard.unwrap_or(FAST_METER_GUARD));
         if let Some(timeout) = self.timeout {
             config = config
                 .with_reply_timeout(timeout)
                 .with_gap_timeout(timeout)
                 .with_push_timeout(timeout);
         }
+        config
+    }
+
+    pub(super) fn open(&self, config: Config) -> Result<Session> {
         Ok(Session::new(self.port.open(TraceStyle::Names)?, config))
     }
 
     /// Runs `work` in programming mode, and signs off whether or not it succeeds.
     pub(super) fn program(
         &self,
+        config: Config,
         password: &PasswordArgs,
         work: impl FnOnce(&mut Session) -> Result,
     ) -> Result {
         let password = password.get()?;
-        let mut session = self.open()?;
+        let mut session = self.open(config)?;
         let result =
             session.sign_on(&self.address, password.as_ref()).and_then(|()| work(&mut session));
         result.and(session.sign_off())
@@ -186,7 +204,7 @@ impl Session {
             _ => on_event(event).map_or_else(|failure| Break(Err(failure)), Continue),
         };
         match self.driver.run(&mut self.client, &mut on_event) {
-            Err(closed @ driver::Error::Closed) => match self.run_out(on_event)? {
+            Err(closed @ driver::Error::Closed) => match self.finish_after_hang_up(on_event)? {
                 Err(client::Error::NoAnswer) => Err(closed.into()),
                 finished => Ok(finished),
             },
@@ -219,6 +237,10 @@ impl Session {
         Ok(())
     }
 
+    pub(super) fn client(&self) -> &Client {
+        &self.client
+    }
+
     pub(crate) fn is_signed_on(&self) -> bool {
         self.client.is_signed_on()
     }
@@ -231,7 +253,10 @@ impl Session {
     }
 
     /// After the peer has hung up, the client's timers give the verdict on what has come.
-    fn run_out<T>(&mut self, mut on_event: impl FnMut(Event<'_>) -> ControlFlow<T>) -> T {
+    fn finish_after_hang_up<T>(
+        &mut self,
+        mut on_event: impl FnMut(Event<'_>) -> ControlFlow<T>,
+    ) -> T {
         let mut now = Link::now();
         loop {
             match self.client.poll(now, &mut [0; 256]).map_event(&mut on_event) {
@@ -244,6 +269,10 @@ impl Session {
             }
         }
     }
+}
+
+fn parse_request(text: &str) -> std::result::Result<RequestKind, &'static str> {
+    text.parse().map_err(|_| "expected the one character after the /, such as 4")
 }
 
 fn parse_wake_up(text: &str) -> std::result::Result<WakeUp, &'static str> {

@@ -11,7 +11,7 @@ use zdue_params::wire::{Label, Radio, Signal};
 
 use super::upload::MAX_FIRMWARE_LEN;
 use crate::failure::{Failure, Result};
-use crate::iec62056::meter::{Exchange, Meter};
+use crate::iec62056::meter::{self, Connection, Meter};
 use crate::iec62056::registers::local_time_clear_of_midnight;
 use crate::port::Link;
 
@@ -31,7 +31,7 @@ pub(super) enum Notice {
 pub(super) struct Station {
     device: Device<Vec<u8>>,
     server: Server<1024>,
-    meter: (Meter, Exchange),
+    meter: (Meter, Connection),
     is_loop_connected: bool,
     to_meter: VecDeque<u8>,
     from_meter: VecDeque<u8>,
@@ -63,14 +63,14 @@ impl Station {
         (radio.area, radio.cell) = (Some(0x0101), Some(0x2A2A));
         device.set_radio(Instant::ZERO, radio);
 
-        let meter = Meter::demonstration();
-        let config = server::Config::new(meter.identification.as_deref().unwrap_or_default());
+        let meter = meter::demonstration();
+        let config = server::Config::new(meter::identification(&meter));
         let config =
             config.and_then(|config| config.with_operand("00000000")).map_err(Failure::faulty)?;
         Ok(Self {
             device,
             server: Server::with_capacity(config.with_line(OPENING_LINE).with_access(Access::Open)),
-            meter: (meter, Exchange::default()),
+            meter: (meter, Connection::default()),
             is_loop_connected: false,
             to_meter: VecDeque::new(),
             from_meter: VecDeque::new(),
@@ -148,10 +148,10 @@ impl Station {
                     self.server.handle_tx_done(now);
                 }
                 Output::Event(true) => {
-                    let (meter, exchange) = &mut self.meter;
+                    let (meter, connection) = &mut self.meter;
                     let question = self.server.question();
                     if let Some(Err(_)) = question
-                        .map(|(question, mut reply)| meter.reply(question, &mut reply, exchange))
+                        .map(|(question, mut reply)| meter.reply(question, &mut reply, connection))
                     {
                         self.server.abort();
                     }

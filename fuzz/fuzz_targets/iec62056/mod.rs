@@ -3,7 +3,7 @@
 use arbitrary::Arbitrary;
 use iec62056_21::wire::{BlockCheck, EOT, ETX, SOH, STX, crc16};
 
-const PHRASES: [&str; 24] = [
+const PHRASES: [&str; 29] = [
     "/?!\r\n",
     "/?4711!\r\n",
     "/XMP5demo\r\n",
@@ -28,6 +28,11 @@ const PHRASES: [&str; 24] = [
     "(0.120)(0.135)\r\n",
     "25.10.2026 02:30:00 0.120 UV,RS\r\n",
     "P.01(12610250000;12610260000;8)",
+    "LPCH:1.8.0*kWh,2.8.0*kWh\r\n",
+    "(26-10-25,02:30)",
+    "P.01(26-10-25,02:30)(0.120)\r\n",
+    "/4!\r\n",
+    "/TPC5demo\r\n",
 ];
 
 #[derive(Debug, Arbitrary)]

@@ -34,7 +34,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         Station::new(plant, "1002".parse()?),
         Station::new(yard, "1003".parse()?),
     ];
-    let (number, at) = (ArchiveNumber::new(8), |object| PointAddress::new(1, object));
+    let number = ArchiveNumber::new(8);
+    let at = |object| PointAddress::new(1, object);
     let mut counters = [
         CounterPoint::new(feeder, "1.8.0".parse()?, at(101))
             .with_group(CounterGroup::One)
@@ -51,7 +52,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut gateway = Gateway::new(config, &mut stations, &mut counters, &archives)?;
 
     let mut line = Line::new(1, Faults::default());
-    let (tap, mut meters) = (line.attach(OPENING_LINE), meters(&mut line)?);
+    let tap = line.attach(OPENING_LINE);
+    let mut meters = meters(&mut line)?;
     let noon = DateTime::from(datetime!(2026-03-06 12:00));
     let group_1 = Value::CounterInterrogation(CounterRequest::new(1, Freeze::Read));
     let query = |bits| Value::BitString(u32::from_le_bytes(bits), Default::default());

@@ -4,14 +4,16 @@ use meterwire_line::{Busy, LineSettings};
 
 use super::config::{Config, WakeUp};
 use super::event::{CommandError, Error, Outcome};
-use super::link::{Meter, Wait};
-use super::machine::Client;
+use super::link::Wait;
+use super::machine::{Client, OnHeard};
+use super::meter::Meter;
 use super::receiver::Receiver;
 use super::state::State;
 use super::states::closing::{After, Closing};
 use super::states::commanding::Commanding;
 use super::states::goal::Goal;
 use super::states::identifying::Identifying;
+use super::states::refusal::is_bare_refusal;
 use super::states::waking_up::WakingUp;
 use crate::profile::Query;
 use crate::value::{Timestamp, TimestampForm, Value};
@@ -20,7 +22,7 @@ use crate::wire::{Address, Command, CommandId, Password, Selection, Text};
 impl<const N: usize> Client<N> {
     /// Asks for the standard readout. It ends in [`Outcome::Data`].
     pub fn read_out(&mut self, address: &Address) -> Result<(), CommandError> {
-        self.request(address, Goal::Readout)
+        self.request(address, Goal::Select(Selection::READOUT), State::on_heard_in_readout)
     }
 
     /// Enters programming mode. It ends in [`Outcome::SignedOn`].
@@ -34,12 +36,12 @@ impl<const N: usize> Client<N> {
     /// selection may end as either does.
     pub fn select(&mut self, address: &Address, selection: Selection) -> Result<(), CommandError> {
         selection.check()?;
-        self.request(address, Goal::Select(selection))
+        self.request(address, Goal::Select(selection), State::on_heard)
     }
 
     /// Hands over to HDLC. It ends in [`Outcome::Hdlc`]. The next request takes the line back.
     pub fn enter_hdlc(&mut self, address: &Address) -> Result<(), CommandError> {
-        self.request(address, Goal::Hdlc)
+        self.request(address, Goal::Hdlc, State::on_heard)
     }
 
     /// Sets the line and waits for one whole push, sending nothing. It ends in [`Outcome::Data`].
@@ -56,6 +58,7 @@ impl<const N: usize> Client<N> {
             self.link.receiver.discard_message();
         }
         self.link.wait_for(Wait::Push);
+        self.on_heard = State::on_heard_in_readout;
         self.start(State::Listening);
         Ok(())
     }
@@ -73,6 +76,16 @@ impl<const N: usize> Client<N> {
         code: impl Into<Text<'a>>,
     ) -> Result<(), CommandError> {
         self.command(&Command::new(id, code, &[]))
+    }
+
+    /// Reads `code` with arguments, as in `R1 EMD01(0.0,1)`. Each goes in a pair of brackets.
+    pub fn read_with<'a>(
+        &mut self,
+        id: CommandId,
+        code: impl Into<Text<'a>>,
+        arguments: &'a [Value<'a>],
+    ) -> Result<(), CommandError> {
+        self.command(&Command::new(id, code, arguments))
     }
 
     /// Writes `values` to `code` with a write command such as `W1`. It ends in
@@ -149,6 +162,15 @@ impl<const N: usize> Client<N> {
         matches!(self.state, State::SignedOn)
     }
 
+    /// Whether an answer to the command `id` that starts with `value` and no code is a
+    /// [refusal](super::Event::Refusal), by all that the meter has shown since the last request.
+    ///
+    /// Ask at the end of a session about an early answer such as `(01)`: the later ones may have
+    /// shown that it was no value.
+    pub fn is_refusal(&self, id: CommandId, value: &Value<'_>) -> bool {
+        is_bare_refusal(id, value, &self.link)
+    }
+
     /// Changes the settings between exchanges, as for the next meter on a bus. Unlike a new client,
     /// this one remembers to wait for a meter that has failed.
     pub fn set_config(&mut self, config: Config) -> Result<(), CommandError> {
@@ -187,9 +209,15 @@ impl<const N: usize> Client<N> {
         is_break
     }
 
-    fn request(&mut self, address: &Address, goal: Goal) -> Result<(), CommandError> {
+    fn request(
+        &mut self,
+        address: &Address,
+        goal: Goal,
+        on_heard: OnHeard<N>,
+    ) -> Result<(), CommandError> {
         self.check_idle()?;
-        self.link.encode(|buffer| address.encode_request(buffer))?;
+        let kind = self.link.config.request;
+        self.link.encode(|buffer| kind.encode_request(address, buffer))?;
         self.expect_new_meter(self.link.config.line);
         let link = &mut self.link;
         let first = match link.config.wake_up {
@@ -197,6 +225,7 @@ impl<const N: usize> Client<N> {
             WakeUp::Fast => State::WakingUp(WakingUp::fast(goal, link)),
             WakeUp::None | WakeUp::Burst(_) => State::Identifying(Identifying::start(goal, link)),
         };
+        self.on_heard = on_heard;
         self.start(first);
         Ok(())
     }

@@ -2,7 +2,7 @@ use meterwire_line::{Baud, Duration, Instant, LineSettings};
 
 use crate::ParityMode;
 use crate::sender::OPENING_LINE;
-use crate::wire::{CheckKind, Mode};
+use crate::wire::{CheckKind, Mode, RequestKind};
 
 /// The rate at which an exchange goes on after the identification.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -57,6 +57,9 @@ pub struct Config {
     pub(super) push_timeout: Millis,
     pub(super) session_timeout: Millis,
     pub(super) guard: Millis,
+    pub(super) fast_meter_guard: Option<Millis>,
+    pub(super) request: RequestKind,
+    pub(super) repeats_code: Option<bool>,
 }
 
 /// A span of up to 49 days in milliseconds. It takes half the RAM of a `Duration`.
@@ -104,6 +107,9 @@ impl Config {
             push_timeout: Millis(30_000),
             session_timeout: Millis(60_000),
             guard: Millis(10),
+            fast_meter_guard: None,
+            request: RequestKind::STANDARD,
+            repeats_code: None,
         }
     }
 
@@ -193,5 +199,26 @@ impl Config {
     #[must_use]
     pub const fn with_guard(self, guard: Duration) -> Self {
         Self { guard: Millis::new(guard), ..self }
+    }
+
+    /// The guard for a meter whose third letter is small. Such a meter may answer after 20 ms, so a
+    /// longer guard loses the start of its answer. Default: as for any meter.
+    #[must_use]
+    pub const fn with_fast_meter_guard(self, guard: Duration) -> Self {
+        Self { fast_meter_guard: Some(Millis::new(guard)), ..self }
+    }
+
+    /// The kind of request that opens an exchange, such as a maker's `/4!`. Default: `/?!`.
+    #[must_use]
+    pub const fn with_request(self, request: RequestKind) -> Self {
+        Self { request, ..self }
+    }
+
+    /// Says whether the meter repeats the code in every good answer to a read. If it does, any
+    /// answer without a code is a refusal. By default the client goes by what the meter shows; see
+    /// [`Event::Refusal`](super::Event::Refusal).
+    #[must_use]
+    pub const fn with_repeated_code(self, repeats_code: Option<bool>) -> Self {
+        Self { repeats_code, ..self }
     }
 }

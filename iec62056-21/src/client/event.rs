@@ -24,6 +24,12 @@ pub enum Event<'a> {
     ///
     /// Any data in answer to a password or a write are one. So is an answer that starts with a value
     /// `ERROR…`, or without a code and with `ERR…`, `ER` and a digit, or `#` and a digit.
+    ///
+    /// Some meters refuse a read with a bare number, such as `(01)`, which from others is a value. Up
+    /// to four letters or digits without a code count as a refusal if the meter is known to repeat
+    /// the code in good answers: by its maker's letters (`TPC`), or because in this session it has
+    /// answered the same read command with a code and has sent no longer value without one.
+    /// [`Config::with_repeated_code`](super::Config::with_repeated_code) settles it either way.
     Refusal(DataSet<'a>),
     /// A message or a partial block is over, and this is its verdict.
     End(End),

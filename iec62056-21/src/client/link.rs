@@ -8,9 +8,11 @@
 //!
 //! A state may queue its next message, or [`stop`](Link::stop) the link, at any of these turns.
 
+use meterwire_line::internal::trace;
 use meterwire_line::{Instant, Output};
 
 use super::config::{Config, Millis};
+use super::meter::Meter;
 use super::receiver::{Heard, Receiver, Report};
 use super::timers::Timers;
 use crate::sender::{Sender, reaction_time};
@@ -61,17 +63,6 @@ pub(super) enum Activity<E> {
     Heard(Heard),
     TimedOut,
     Waiting,
-}
-
-/// What is known of the meter, from the request to the break.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Meter {
-    /// It may be in programming mode, or was woken fast, and stays so until it gets a break.
-    pub(super) needs_break: bool,
-    /// It is in mode A or B, where commands and the break go at the opening rate.
-    pub(super) is_mode_a_or_b: bool,
-    /// It answers after 20 ms, and may be answered as soon.
-    pub(super) reacts_fast: bool,
 }
 
 #[derive(Clone)]
@@ -192,10 +183,15 @@ impl<const N: usize> Link<N> {
         Millis(20_000_u32.div_ceil(self.sender.line().baud.get()))
     }
 
+    /// Whether the message that was sent last starts with `bytes`.
+    pub(super) fn has_sent(&self, bytes: &[u8]) -> bool {
+        bytes.len() <= N && self.outgoing.iter().zip(bytes).all(|(sent, byte)| sent == byte)
+    }
+
     /// Whether `message` is being sent.
     #[cfg(feature = "gateway")]
     pub(super) fn is_sending(&self, message: &[u8]) -> bool {
-        matches!(self.turn, Turn::Sending(_)) && self.outgoing.starts_with(message)
+        matches!(self.turn, Turn::Sending(_)) && self.has_sent(message)
     }
 }
 
@@ -234,7 +230,7 @@ impl<const N: usize> Link<N> {
 
     /// Whether nothing is to be sent or received, and the rate may change.
     pub(super) fn is_settled(&self, now: Instant) -> bool {
-        self.turn == Turn::Quiet && now >= self.wire_free_at()
+        self.turn == Turn::Quiet && now >= self.deadline()
     }
 
     pub(super) fn take_report(&mut self) -> Option<Report> {
@@ -248,6 +244,7 @@ impl<const N: usize> Link<N> {
             Turn::Awaiting(Wait::NextCommand) | Turn::Queued(Wait::AnswerToSelect) => usize::MAX,
             Turn::Awaiting(_) => self.config.max_bytes.saturating_sub(self.received) as usize,
             _ => {
+                trace!("client: dropped {} bytes, since no answer is due", bytes.len());
                 self.receiver.discard_message();
                 *bytes = &[];
                 return Input::Nothing;
@@ -305,7 +302,7 @@ impl<const N: usize> Link<N> {
     }
 
     pub(super) fn deadline(&self) -> Instant {
-        let (config, timers) = (&self.config, &self.timers);
+        let Self { config, timers, .. } = self;
         let sent_at = self.sender.end();
         match self.turn {
             Turn::Queued(_) => timers.silent_at(sent_at, self.silence_before_sending()),
@@ -347,7 +344,8 @@ impl<const N: usize> Link<N> {
     }
 
     fn guard(&self) -> Millis {
-        self.config.guard
+        let fast_guard = self.config.fast_meter_guard.filter(|_| self.meter.reacts_fast);
+        fast_guard.unwrap_or(self.config.guard)
     }
 
     fn wire_free_at(&self) -> Instant {

@@ -5,6 +5,7 @@ use meterwire_line::{Instant, LineError, Machine, Output};
 use super::config::Config;
 use super::event::{Error, Event};
 use super::link::{Activity, Input, Link};
+use super::receiver::Heard;
 use super::state::State;
 
 /// Reads and programs a meter in modes A to D, and hands over to HDLC in mode E.
@@ -31,8 +32,13 @@ use super::state::State;
 #[derive(Clone)]
 pub struct Client<const N: usize = 128> {
     pub(super) state: State,
+    /// One of the two `on_heard` functions of `State`. Firmware that only reads out then links no
+    /// programming mode, which saves more than a tenth of its flash.
+    pub(super) on_heard: OnHeard<N>,
     pub(super) link: Link<N>,
 }
+
+pub(super) type OnHeard<const N: usize> = fn(&mut State, Heard, &mut Link<N>);
 
 impl Client {
     /// A client with buffers of 128 bytes. The standard's longest command needs 152.
@@ -50,7 +56,7 @@ impl Default for Client {
 impl<const N: usize> Client<N> {
     /// A client with buffers of `N` bytes, at least 48.
     pub fn with_capacity(config: Config) -> Self {
-        Self { state: State::Idle, link: Link::new(config) }
+        Self { state: State::Idle, on_heard: State::on_heard_in_readout, link: Link::new(config) }
     }
 
     /// Whether `Closing` can take its next step: the last message has left the wire.
@@ -60,10 +66,14 @@ impl<const N: usize> Client<N> {
 
     /// Whether the next `poll` gives more than `Wait`. Input stops until then.
     fn has_output(&self, now: Instant) -> bool {
-        // Queueing the break is no output yet, since the break waits for silence.
-        let only_queues_break =
-            matches!(&self.state, State::Closing(closing) if closing.is_break_due(&self.link));
-        self.link.has_work() || (self.can_close(now) && !only_queues_break)
+        match &self.state {
+            _ if self.link.has_work() => true,
+            // Queueing the break is no output yet, since the break waits for silence.
+            State::Closing(closing) => {
+                !closing.is_break_due(&self.link) && self.link.is_settled(now)
+            }
+            _ => false,
+        }
     }
 }
 
@@ -74,7 +84,7 @@ impl<const N: usize> Machine for Client<N> {
         let offered = bytes.len();
         while !bytes.is_empty() && !self.has_output(now) {
             match self.link.receive(now, &mut bytes) {
-                Input::Heard(heard) => self.state.on_heard(heard, &mut self.link),
+                Input::Heard(heard) => (self.on_heard)(&mut self.state, heard, &mut self.link),
                 Input::OverLimit => self.state.fail(Error::TooLong, &mut self.link),
                 Input::Nothing => {}
             }
@@ -103,7 +113,7 @@ impl<const N: usize> Machine for Client<N> {
             }
             match self.link.poll(now, tx) {
                 Activity::Output(output) => return output,
-                Activity::Heard(heard) => self.state.on_heard(heard, &mut self.link),
+                Activity::Heard(heard) => (self.on_heard)(&mut self.state, heard, &mut self.link),
                 Activity::TimedOut => self.state.on_timeout(&mut self.link),
                 Activity::Waiting if self.can_close(now) => {
                     if let Some(event) = self.state.continue_closing(now, &mut self.link) {

@@ -45,6 +45,7 @@ mod config;
 mod event;
 mod link;
 mod machine;
+mod meter;
 mod receiver;
 mod state;
 mod states;

@@ -1,5 +1,7 @@
 //! Turns received bytes into what the meter said. Echoes of our own commands are dropped here.
 
+use meterwire_line::internal::trace;
+
 use super::config::Config;
 use super::event::{Error, Event};
 use crate::decoder::{self, CheckEvidence, Data, DataSet, Decoder, End, Token};
@@ -18,7 +20,7 @@ pub(super) enum Heard {
     Break,
     /// A `P0` starts. Its data follow only if a state takes it as the answer.
     OperandStart,
-    Data(Token),
+    Data,
     End,
 }
 
@@ -26,9 +28,9 @@ pub(super) enum Heard {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Report {
     Identification,
-    Operand(Token),
-    Data(Token),
-    Refusal(Token),
+    Operand,
+    Data,
+    Refusal,
     End,
 }
 
@@ -45,6 +47,8 @@ struct Answer {
 #[derive(Clone)]
 pub(super) struct Receiver<const N: usize> {
     answer: Answer,
+    /// What the decoder found last.
+    token: Token,
     decoder: Decoder<N>,
 }
 
@@ -52,6 +56,7 @@ impl<const N: usize> Receiver<N> {
     pub(super) fn new(config: &Config) -> Self {
         Self {
             answer: Answer::default(),
+            token: Token::End,
             decoder: Decoder::with_capacity(
                 decoder::Config::new().with_parity(config.parity).with_check(config.check),
             ),
@@ -113,6 +118,7 @@ impl<const N: usize> Receiver<N> {
     }
 
     fn classify(&mut self, token: Token) -> Option<Heard> {
+        self.token = token;
         match token {
             Token::Command => {
                 self.answer.is_in_echo = true;
@@ -122,12 +128,16 @@ impl<const N: usize> Receiver<N> {
                 }
             }
             _ if self.answer.is_in_echo => {
-                self.answer.is_in_echo = token != Token::End;
+                if token == Token::End {
+                    trace!("client: dropped the echo of a command");
+                    self.answer.is_in_echo = false;
+                }
                 None
             }
             // A stray STX, or an identification that nothing followed, is no answer. A NAK for it
             // could make the meter repeat a block that we have had already.
             Token::End if !self.answer.has_started && !self.last_end().verdict.is_verified() => {
+                trace!("client: dropped the end of a message that had no data");
                 self.answer.has_noise |= self.last_end().skipped > 0;
                 None
             }
@@ -137,13 +147,13 @@ impl<const N: usize> Receiver<N> {
             Token::OptionSelect => Some(Heard::OptionSelect),
             Token::Ack => Some(Heard::Ack),
             Token::Nak => Some(Heard::Nak),
-            _ => token.is_data().then_some(Heard::Data(token)),
+            _ => token.is_data().then_some(Heard::Data),
         }
     }
 
-    /// The error for a wait in which no message came.
-    pub(super) fn timeout_error(&self) -> Error {
-        if !self.answer.has_noise && self.decoder.skipped() == 0 {
+    /// The error for a wait in which no message came. Up to `echo_len` bytes are not called noise.
+    pub(super) fn timeout_error(&self, echo_len: usize) -> Error {
+        if !self.answer.has_noise && self.decoder.skipped() as usize <= echo_len {
             Error::NoAnswer
         } else if self.decoder.parity().is_overlooked() {
             Error::ParityInBit7
@@ -169,9 +179,13 @@ impl<const N: usize> Receiver<N> {
         self.decoder.last_end()
     }
 
-    /// The data set of `token`, if it is one.
-    pub(super) fn data_set(&self, token: Token) -> Option<DataSet<'_>> {
-        match self.decoder.data(token) {
+    pub(super) fn holds_data_set(&self) -> bool {
+        self.token.is_set()
+    }
+
+    /// The data that were just heard, if they are a data set.
+    pub(super) fn data_set(&self) -> Option<DataSet<'_>> {
+        match self.decoder.data(self.token) {
             Data::Set(set) => Some(set),
             _ => None,
         }
@@ -181,10 +195,10 @@ impl<const N: usize> Receiver<N> {
         match report {
             Report::Identification => Event::Identification(self.identification()),
             Report::End => Event::End(*self.last_end()),
-            Report::Operand(token) | Report::Data(token) | Report::Refusal(token) => {
-                match (report, self.decoder.data(token)) {
-                    (Report::Operand(_), Data::Set(set)) => Event::Operand(set.value),
-                    (Report::Refusal(_), Data::Set(set)) => Event::Refusal(set),
+            Report::Operand | Report::Data | Report::Refusal => {
+                match (report, self.decoder.data(self.token)) {
+                    (Report::Operand, Data::Set(set)) => Event::Operand(set.value),
+                    (Report::Refusal, Data::Set(set)) => Event::Refusal(set),
                     (_, data) => Event::Data(data),
                 }
             }

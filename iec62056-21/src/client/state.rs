@@ -1,10 +1,11 @@
 //! The client's states, and which follows which. The diagram is at the head of the module.
 
 use meterwire_line::Instant;
+use meterwire_line::internal::trace;
 
 use super::event::{Error, Event};
 use super::link::Link;
-use super::receiver::Heard;
+use super::receiver::{Heard, Report};
 use super::states::closing::{After, Closing};
 use super::states::commanding::Commanding;
 use super::states::identifying::{Identified, Identifying};
@@ -13,6 +14,7 @@ use super::states::selecting::{Selected, Selecting};
 use super::states::signing_on::SigningOn;
 use super::states::waking_up::WakingUp;
 use super::states::{listening, signed_on};
+use crate::wire::RequestKind;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum State {
@@ -52,42 +54,67 @@ impl State {
     }
 
     pub(super) fn enter(&mut self, next: Self) {
+        trace!("client: {} -> {}", self.name(), next.name());
         *self = next;
     }
 
-    pub(super) fn on_heard<const N: usize>(&mut self, heard: Heard, link: &mut Link<N>) {
-        // `Selecting` only finds out what kind of answer has begun. The next state takes all of it.
-        if let Self::Selecting(selecting) = self {
-            match selecting.on_heard(heard, link) {
-                Some(Selected::Readout(next)) => self.enter(Self::ReadingOut(next)),
-                Some(Selected::ProgrammingMode(next)) => self.enter(Self::SigningOn(next)),
-                Some(Selected::Over(next)) => return self.enter(Self::Closing(next)),
-                None => return,
-            }
+    /// Passes `heard` to the present state, in an exchange that `read_out` or `listen` has started.
+    pub(super) fn on_heard_in_readout<const N: usize>(&mut self, heard: Heard, link: &mut Link<N>) {
+        // `Selecting` only finds out that the readout has begun. `ReadingOut` takes all of it.
+        if let Self::Selecting(state) = self
+            && let Some(next) = state.await_readout(heard, link)
+        {
+            self.enter(Self::ReadingOut(next));
         }
         let next = match self {
-            Self::Idle | Self::BetweenPushes | Self::Selecting(_) => None,
             Self::WakingUp(state) => state.on_heard(heard, link).map(Self::Identifying),
             Self::Identifying(state) => state.on_heard(heard, link).map(|next| match next {
                 Identified::ModeC(next) => Self::Selecting(next),
                 Identified::ModeAOrB(next) => Self::ReadingOut(next),
-                Identified::Over(next) => Self::Closing(next),
             }),
             Self::ReadingOut(state) => state.on_heard(heard, link).map(Self::Closing),
             Self::Listening => listening::on_heard(heard, link).map(Self::Closing),
-            Self::SigningOn(state) => state.on_heard(heard, link).map(Self::Closing),
-            Self::SignedOn => signed_on::on_heard(heard, link).map(Self::Closing),
-            Self::Commanding(state) => state.on_heard(heard, link).map(Self::Closing),
             Self::Closing(_) => return Closing::on_heard(heard, link),
+            _ => None,
         };
         if let Some(next) = next {
             self.enter(next);
         }
     }
 
+    /// Passes `heard` to the present state, in an exchange that may lead to programming mode or HDLC.
+    pub(super) fn on_heard<const N: usize>(&mut self, heard: Heard, link: &mut Link<N>) {
+        // `Selecting` only finds out what kind of answer has begun. The next state takes all of it.
+        if let Self::Selecting(state) = self {
+            match state.await_any_answer(heard, link) {
+                Some(Selected::Readout(next)) => self.enter(Self::ReadingOut(next)),
+                Some(Selected::ProgrammingMode(next)) => self.enter(Self::SigningOn(next)),
+                Some(Selected::Over(next)) => return self.enter(Self::Closing(next)),
+                None => return,
+            }
+        }
+        let closing = match self {
+            Self::Identifying(state) if state.rules_out_hdlc(heard, link) => {
+                link.report(Report::Identification);
+                Some(Closing::fail(Error::HdlcNotOffered, link))
+            }
+            Self::ReadingOut(_) if heard == Heard::Break => {
+                Some(Closing::after_break_from_meter(link))
+            }
+            Self::SigningOn(state) => state.on_heard(heard, link),
+            Self::SignedOn => signed_on::on_heard(heard, link),
+            Self::Commanding(state) => state.on_heard(heard, link),
+            _ => return self.on_heard_in_readout(heard, link),
+        };
+        if let Some(closing) = closing {
+            self.enter(Self::Closing(closing));
+        }
+    }
+
     /// The wait has timed out. A message that broke off has had its `Heard::End` before this, so
     /// the state that is still waiting has had no answer at all.
     pub(super) fn on_timeout<const N: usize>(&mut self, link: &mut Link<N>) {
+        trace!("client: timeout in {}", self.name());
         match self {
             Self::WakingUp(state) => match state.on_pause_over(link) {
                 Ok(Some(next)) => self.enter(Self::Identifying(next)),
@@ -95,7 +122,13 @@ impl State {
                 Err(error) => self.fail(error, link),
             },
             Self::SignedOn => self.enter(Self::Closing(signed_on::on_idle_timeout(link))),
-            _ => self.fail(link.receiver.timeout_error(), link),
+            _ => {
+                // The decoder knows only the standard's request, and skips the echo of a maker's.
+                let may_skip_echo =
+                    matches!(self, Self::Identifying(_)) && link.config.request != RequestKind::STANDARD;
+                let echo_len = if may_skip_echo { link.sender.len() } else { 0 };
+                self.fail(link.receiver.timeout_error(echo_len), link);
+            }
         }
     }
 

@@ -45,8 +45,8 @@ impl<'a> Query<'a> {
         let range = command.value().text().as_bytes();
         let mut fields = range.split(|&byte| byte == b';').map(<[u8]>::trim_ascii);
         let mut next = || fields.next().filter(|field| !field.is_empty());
-        let (start, end) =
-            (next().map(Timestamp::parse).transpose()?, next().map(Timestamp::parse).transpose()?);
+        let start = next().map(Timestamp::parse).transpose()?;
+        let end = next().map(Timestamp::parse).transpose()?;
         let rows = |digits| {
             let count = Decimal::parse(digits)?.exact(0).and_then(|count| u8::try_from(count).ok());
             count.and_then(NonZeroU8::new).ok_or(ValueError::Overflow)

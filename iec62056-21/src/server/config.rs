@@ -39,6 +39,7 @@ pub struct Config {
     pub(super) is_readout_checked: bool,
     pub(super) are_reads_open: bool,
     pub(super) wakes_fast: bool,
+    pub(super) answers_maker_requests: bool,
     pub(super) reaction_time: Duration,
     pub(super) select_timeout: Duration,
     pub(super) gap_timeout: Duration,
@@ -51,7 +52,8 @@ impl Config {
     ///
     /// Its baud character gives the mode and the rate, and a `\2` after that offers mode E.
     pub fn new(identification: impl AsRef<[u8]>) -> Result<Self, EncodeError> {
-        let (field, line) = (Field::Identification, identification.as_ref());
+        let field = Field::Identification;
+        let line = identification.as_ref();
         field.check_identification(line)?;
         let parsed = Identification::parse(line).map_err(|_| EncodeError::Identification)?;
         let too_long = EncodeError::TooLong { field, limit: MAX_IDENTIFICATION_LEN };
@@ -67,6 +69,7 @@ impl Config {
             is_readout_checked: true,
             are_reads_open: false,
             wakes_fast: false,
+            answers_maker_requests: false,
             reaction_time: reaction_time(parsed.reacts_fast()),
             select_timeout: Duration::from_secs(2),
             gap_timeout: Duration::from_millis(1500),
@@ -84,6 +87,15 @@ impl Config {
     #[must_use]
     pub fn with_address(self, address: Address) -> Self {
         Self { address, ..self }
+    }
+
+    /// Answers a request of any [kind](crate::wire::RequestKind), such as `/4!`, and not only the
+    /// standard's. [`Readout::request`](super::Readout::request) says which list is wanted. To stay
+    /// silent for some kinds, look at [`Server::request_kind`](super::Server::request_kind) at
+    /// [`Event::Request`](super::Event::Request), and abort.
+    #[must_use]
+    pub fn with_maker_requests(self, answers_maker_requests: bool) -> Self {
+        Self { answers_maker_requests, ..self }
     }
 
     /// Who may use programming mode. Default: nobody.

@@ -1,67 +1,16 @@
 //! Where a server stands in an exchange, and what it sends next.
 
+use meterwire_line::internal::trace;
 use meterwire_line::{Duration, Framing, Instant, LineSettings};
 
-use super::{Access, Config, Ending};
+use super::config::{Access, Config};
+use super::event::Ending;
+use super::phase::{Next, Phase, Sent, Topic};
 use crate::sender::Sender;
 use crate::wire::{
     ACK, BlockEncoder, Command, CommandId, Envelope, Mode, NAK, OptionSelect, Procedure,
     ReceivedCommand, Selection,
 };
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Phase {
-    Idle,
-    /// Idle, but in modes A and B a command may follow the readout.
-    Lingering,
-    /// A message waits for the reaction time.
-    Queued(Next),
-    Sending(Next),
-    Asking {
-        is_announced: bool,
-    },
-    Selecting,
-    Programming(Sent),
-    /// A readout after a fast wake-up waits for `B1`.
-    AwaitingBreak,
-    Closing(Ending),
-    HandedOver,
-}
-
-/// What follows a transmission.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Next {
-    Idle,
-    Select,
-    /// The first item of a readout that no option select precedes.
-    Readout,
-    /// Another item of the same message.
-    Item,
-    AfterReadout,
-    Command(Sent),
-    Close(Ending),
-}
-
-/// The last thing sent in programming mode, which says what ACK and NAK mean.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sent {
-    /// It is still in the buffer.
-    Whole,
-    Block,
-    LastBlock,
-    /// A NAK after it is its echo.
-    Nak,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Topic {
-    Readout(Selection),
-    Push,
-    Read,
-    Write,
-    Execute,
-    Password,
-}
 
 #[derive(Debug, Clone)]
 pub(super) struct Dialogue {
@@ -70,12 +19,17 @@ pub(super) struct Dialogue {
     pub(super) encoder: BlockEncoder,
     pub(super) phase: Phase,
     pub(super) topic: Topic,
+    /// The items that the application has given for the present readout or answer.
     pub(super) index: usize,
+    /// The index of the first item of the present partial block.
     pub(super) block_start: usize,
-    /// When the client last sent something that made sense, or we last sent.
+    /// Time of the client's last valid message, or of our last transmission. Timeouts count from here.
     pub(super) active_at: Instant,
+    /// Items of a message are sent, but not its end.
     pub(super) is_mid_message: bool,
+    /// The password was accepted.
     pub(super) is_authorized: bool,
+    /// A fast wake-up was acknowledged, so the exchange ends with `B1`.
     pub(super) is_woken: bool,
 }
 
@@ -96,51 +50,66 @@ impl Dialogue {
         }
     }
 
+    pub(super) fn enter(&mut self, phase: Phase) {
+        if phase.name() != self.phase.name() {
+            trace!("server: {} -> {}", self.phase.name(), phase.name());
+        }
+        self.phase = phase;
+    }
+
     pub(super) fn wire_free_at(&self) -> Instant {
         self.sender.end() + self.config.guard
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
-        let patience = match self.phase {
+        let timeout = match self.phase {
             Phase::Idle | Phase::HandedOver => return None,
             Phase::Closing(_) => return Some(self.wire_free_at()),
             _ if self.sender.next_line.is_some() => return Some(self.wire_free_at()),
             Phase::Sending(_) => Duration::ZERO,
             Phase::Queued(_) => self.config.reaction_time,
             Phase::Selecting | Phase::AwaitingBreak => self.config.select_timeout,
-            Phase::Lingering | Phase::Asking { .. } | Phase::Programming(_) => {
+            Phase::AfterReadout | Phase::Asking { .. } | Phase::Programming(_) => {
                 self.config.session_timeout
             }
         };
-        Some(self.active_at.max(self.sender.end()) + patience)
+        Some(self.active_at.max(self.sender.end()) + timeout)
     }
 
     pub(super) fn on_deadline(&mut self) {
         match self.phase {
             Phase::Closing(_) => {}
             _ if self.sender.next_line.is_some() => self.sender.change_line(),
-            Phase::Queued(next) => self.phase = Phase::Sending(next),
+            Phase::Queued(next) => self.enter(Phase::Sending(next)),
+            _ => self.on_timeout(),
+        }
+    }
+
+    fn on_timeout(&mut self) {
+        trace!("server: timeout in {}", self.phase.name());
+        match self.phase {
             Phase::Selecting => self.start_readout(Selection::READOUT),
-            Phase::AwaitingBreak => self.close(Ending::ReadOut),
-            Phase::Lingering => self.phase = Phase::Idle,
-            _ => self.close(Ending::TimedOut),
+            Phase::AwaitingBreak => self.end_exchange(Ending::ReadOut),
+            Phase::AfterReadout => self.enter(Phase::Idle),
+            _ => self.end_exchange(Ending::TimedOut),
         }
     }
 
     /// The client has sent a message, so it has had ours.
-    pub(super) fn note_prompt(&mut self, now: Instant) {
+    pub(super) fn note_client_message(&mut self, now: Instant) {
         self.sender.answered(now - self.config.guard);
         self.active_at = now;
     }
 
     pub(super) fn send(&mut self, len: usize, next: Next) {
         self.sender.load(len);
-        self.phase = if self.is_mid_message { Phase::Sending(next) } else { Phase::Queued(next) };
+        self.enter(if self.is_mid_message { Phase::Sending(next) } else { Phase::Queued(next) });
     }
 
     pub(super) fn on_sent(&mut self, now: Instant, next: Next) {
-        (self.active_at, self.is_mid_message) = (now, next == Next::Item);
-        self.phase = match next {
+        self.active_at = now;
+        self.is_mid_message = next == Next::Item;
+        let phase = match next {
             Next::Idle => Phase::Idle,
             Next::Select => Phase::Selecting,
             Next::Readout => {
@@ -153,16 +122,18 @@ impl Dialogue {
             Next::Command(sent) => Phase::Programming(sent),
             Next::Close(ending) => Phase::Closing(ending),
         };
+        self.enter(phase);
     }
 
-    pub(super) fn close(&mut self, ending: Ending) {
-        (self.sender.next_line, self.is_authorized) = (None, false);
+    pub(super) fn end_exchange(&mut self, ending: Ending) {
+        self.sender.next_line = None;
+        self.is_authorized = false;
         // A message that just stopped would leave an RS-485 driver on.
         if self.is_mid_message || matches!(self.phase, Phase::Sending(_)) {
             self.sender.load(0);
-            self.phase = Phase::Sending(Next::Close(ending));
+            self.enter(Phase::Sending(Next::Close(ending)));
         } else {
-            self.phase = Phase::Closing(ending);
+            self.enter(Phase::Closing(ending));
         }
     }
 
@@ -185,7 +156,8 @@ impl Dialogue {
     }
 
     pub(super) fn on_option_select(&mut self, select: OptionSelect, buffer: &mut [u8]) {
-        let (identification, selection) = (self.config.identification(), select.selection);
+        let identification = self.config.identification();
+        let selection = select.selection;
         let is_hdlc = select.asks_for_hdlc() && identification.offers_hdlc();
         let is_normal = select.procedure == Procedure::NORMAL
             && (matches!(selection, Selection::READOUT | Selection::PROGRAMMING)
@@ -217,9 +189,11 @@ impl Dialogue {
     }
 
     pub(super) fn ask(&mut self, topic: Topic, envelope: Envelope, index: usize) {
-        (self.topic, self.index, self.block_start) = (topic, index, index);
+        self.topic = topic;
+        self.index = index;
+        self.block_start = index;
         self.encoder = BlockEncoder::new(envelope);
-        self.phase = Phase::Asking { is_announced: false };
+        self.enter(Phase::Asking { is_announced: false });
     }
 
     pub(super) fn ask_about_command(&mut self, topic: Topic, index: usize) {
@@ -229,7 +203,7 @@ impl Dialogue {
     pub(super) fn on_break(&mut self, id: CommandId, buffer: &mut [u8], ending: Ending) {
         match id {
             CommandId::B1 => self.acknowledge(buffer, Next::Close(ending)),
-            _ => self.close(ending),
+            _ => self.end_exchange(ending),
         }
     }
 
@@ -271,6 +245,13 @@ impl Dialogue {
 
     pub(super) fn acknowledge(&mut self, buffer: &mut [u8], next: Next) {
         self.send_control(ACK, buffer, next);
+    }
+
+    /// Sends the ACK at once, since the client's pause is short.
+    pub(super) fn acknowledge_wake_up(&mut self, buffer: &mut [u8]) {
+        self.acknowledge(buffer, Next::Idle);
+        self.enter(Phase::Sending(Next::Idle));
+        self.is_woken = true;
     }
 
     pub(super) fn ask_for_repeat(&mut self, buffer: &mut [u8]) {

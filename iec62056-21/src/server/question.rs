@@ -1,9 +1,10 @@
 //! What a server asks its application, and the ways to reply.
 
-use super::Ending;
-use super::dialogue::{Dialogue, Next, Phase, Sent, Topic};
+use super::dialogue::Dialogue;
+use super::event::Ending;
+use super::phase::{Next, Phase, Sent, Topic};
 use crate::value::Value;
-use crate::wire::{EncodeError, Item, ReceivedCommand, Selection, Text};
+use crate::wire::{EncodeError, Item, ReceivedCommand, RequestKind, Selection, Text};
 
 /// What a [`Server`](super::Server) needs to know from the application.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,6 +35,8 @@ pub struct Readout {
     pub selection: Selection,
     /// How many items have been given.
     pub index: usize,
+    /// The request that asked for it: the standard's, or [a maker's](super::Config::with_maker_requests).
+    pub request: RequestKind,
 }
 
 /// Which item of the answer to which read is wanted.
@@ -107,7 +110,7 @@ impl Reply<'_> {
 
     /// Sends a whole answer of one item to any command.
     pub fn answer(&mut self, item: &Item<'_>) -> Result<(), ReplyError> {
-        self.check_unbegun_command()?;
+        self.check_unanswered_command()?;
         let mut encoder = self.dialogue.encoder.clone();
         let len = encoder.item(item, self.buffer)?;
         let capacity = self.buffer.len();
@@ -129,14 +132,14 @@ impl Reply<'_> {
 
     /// Sends ACK.
     pub fn accept(&mut self) -> Result<(), ReplyError> {
-        self.dialogue.is_authorized |= self.check_unbegun_command()? == Topic::Password;
+        self.dialogue.is_authorized |= self.check_unanswered_command()? == Topic::Password;
         self.dialogue.acknowledge(self.buffer, Next::Command(Sent::Whole));
         Ok(())
     }
 
     /// Sends a break, which ends the session.
     pub fn hang_up(&mut self) -> Result<(), ReplyError> {
-        let is_password = self.check_unbegun_command()? == Topic::Password;
+        let is_password = self.check_unanswered_command()? == Topic::Password;
         self.dialogue.hang_up(
             self.buffer,
             if is_password { Ending::WrongPassword } else { Ending::Aborted },
@@ -151,9 +154,9 @@ impl Reply<'_> {
             .ok_or(ReplyError::DoesNotFit)
     }
 
-    fn check_unbegun_command(&self) -> Result<Topic, ReplyError> {
-        let is_unbegun = !self.dialogue.is_mid_message;
-        self.check(|topic| is_unbegun && !matches!(topic, Topic::Readout(_) | Topic::Push))
+    fn check_unanswered_command(&self) -> Result<Topic, ReplyError> {
+        let has_no_items = !self.dialogue.is_mid_message;
+        self.check(|topic| has_no_items && !matches!(topic, Topic::Readout(_) | Topic::Push))
     }
 }
 

@@ -1,13 +1,16 @@
 //! Collects what a client can send to a meter.
 
-use crate::wire::{ACK, Address, BlockCheck, EOT, ETX, NAK, OptionSelect, ReceivedCommand, SOH};
+use super::config::Config;
+use crate::wire::{
+    ACK, Address, BlockCheck, EOT, ETX, NAK, OptionSelect, ReceivedCommand, RequestKind, SOH,
+};
 
 /// `/?`, the longest address, `!` and CR.
 const MAX_LINE_LEN: usize = 36;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) enum Received {
-    Request(Address),
+    Request(RequestKind, Address),
     OptionSelect(OptionSelect),
     Ack,
     Nak,
@@ -43,8 +46,8 @@ impl<const N: usize> Receiver<N> {
         }
     }
 
-    pub(super) fn push(&mut self, byte: u8) -> Option<Received> {
-        if let Some(received) = self.push_to_line(byte) {
+    pub(super) fn push(&mut self, byte: u8, config: &Config) -> Option<Received> {
+        if let Some(received) = self.push_to_line(byte, config) {
             self.place = Place::Outside;
             return Some(received);
         }
@@ -71,13 +74,16 @@ impl<const N: usize> Receiver<N> {
         None
     }
 
-    fn push_to_line(&mut self, byte: u8) -> Option<Received> {
+    fn push_to_line(&mut self, byte: u8, config: &Config) -> Option<Received> {
         if byte == b'\n' {
-            let request = Address::parse_request(&self.line).map(Received::Request);
-            let received =
-                request.or_else(|_| OptionSelect::parse(&self.line).map(Received::OptionSelect));
+            let received = match RequestKind::parse_request(&self.line) {
+                Ok((kind, address)) => (kind == RequestKind::STANDARD
+                    || config.answers_maker_requests)
+                    .then_some(Received::Request(kind, address)),
+                Err(_) => OptionSelect::parse(&self.line).map(Received::OptionSelect).ok(),
+            };
             self.line.clear();
-            return received.ok();
+            return received;
         }
         if matches!(byte, b'/' | ACK) || self.line.push(byte).is_err() {
             self.line.clear();
@@ -87,16 +93,16 @@ impl<const N: usize> Receiver<N> {
     }
 
     /// A character was lost. If it was a command's check, that command is complete.
-    pub(super) fn lose_character(&mut self) -> Option<Received> {
+    pub(super) fn lose_character(&mut self, config: &Config) -> Option<Received> {
         self.line.clear();
         self.is_damaged |= self.is_in_command();
         match self.place {
-            Place::CommandCheck | Place::EchoCheck => self.push(0),
+            Place::CommandCheck | Place::EchoCheck => self.push(0, config),
             _ => None,
         }
     }
 
-    pub(super) fn is_in_command(&self) -> bool {
+    fn is_in_command(&self) -> bool {
         matches!(self.place, Place::Command | Place::CommandCheck)
     }
 

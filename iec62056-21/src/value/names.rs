@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::{BillingPeriod, Obis};
+use super::obis::{BillingPeriod, Obis};
 
 /// What a code stands for, such as "Active energy import, tariff 1". Show it with `Display`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +27,9 @@ impl Obis {
         if let Some(subject) = self.general_subject() {
             return Some(name(subject));
         }
+        if let Some((subject, phase)) = self.voltage_event() {
+            return Some(Name { phase: Some(phase), ..name(subject) });
+        }
         // Heat meters send 6.8 for their energy, and use the groups 8 and 9 in their own way too.
         let may_be_heat =
             self.medium.is_none() && self.tariff.is_none() && matches!(self.quantity, 6 | 8 | 9);
@@ -36,6 +39,7 @@ impl Obis {
         let phase = self.quantity.checked_sub(1)? / 20;
         let (power, energy) = electrical_subject(self.quantity - 20 * phase)?;
         let (subject, processing) = match self.processing {
+            1 => (power, Some("cumulative minimum")),
             2 => (power, Some("cumulative maximum")),
             3 => (power, Some("minimum")),
             4 => (power, Some("current average")),
@@ -44,12 +48,38 @@ impl Obis {
             7 if self.tariff.unwrap_or(0) == 0 => (power, None),
             8 => (energy?, None),
             9 => (energy?, Some("in the billing period")),
+            10 => (energy?, Some("time integral 3")),
+            // The same six kinds, for the second and the third measuring period.
+            11 => (power, Some("cumulative minimum 2")),
+            12 => (power, Some("cumulative maximum 2")),
+            13 => (power, Some("minimum 2")),
+            14 => (power, Some("current average 2")),
+            15 => (power, Some("last average 2")),
+            16 => (power, Some("maximum 2")),
+            21 => (power, Some("cumulative minimum 3")),
+            22 => (power, Some("cumulative maximum 3")),
+            23 => (power, Some("minimum 3")),
+            24 => (power, Some("current average 3")),
+            25 => (power, Some("last average 3")),
+            26 => (power, Some("maximum 3")),
             29 => (energy?, Some("in the interval")),
+            55 => (power, Some("test average")),
+            58 => (energy?, Some("test time integral")),
             _ => return None,
         };
-        let (phase, tariff) =
-            ((phase > 0).then_some(phase), self.tariff.filter(|&tariff| tariff > 0));
+        let phase = (phase > 0).then_some(phase);
+        let tariff = self.tariff.filter(|&tariff| tariff > 0);
         Some(Name { phase, processing, tariff, ..name(subject) })
+    }
+
+    /// The name and the phase of a count of sags or swells.
+    fn voltage_event(self) -> Option<(&'static str, u8)> {
+        let subject = match (self.processing, self.tariff.unwrap_or(0)) {
+            (32, 0) => "Voltage sags",
+            (36, 0) => "Voltage swells",
+            _ => return None,
+        };
+        matches!(self.quantity, 32 | 52 | 72).then_some((subject, self.quantity / 20))
     }
 
     fn general_subject(self) -> Option<&'static str> {
@@ -62,21 +92,28 @@ impl Obis {
             (0, 2, 0) => "Firmware version",
             (0, 2, 1) => "Parameter set",
             (0, 2, 2) => "Time switch programme",
+            (0, 2, 3) => "Ripple control programme",
+            (0, 2, 4) => "Connection diagram number",
             (0, 2, 8) if self.channel == Some(3) => "DSMR version",
             (0, 8, 0) => "Measuring period",
             (0, 9, 0) => "Time since the billing reset",
             (0, 9, 1) => "Time",
             (0, 9, 2) => "Date",
+            (0, 9, 3) => "Day of the week and week number",
+            (0, 9, 4) => "Measuring time of the test value",
             (0, 9, 5) => "Day of the week",
             (1, 0, 0) if is_abstract => "Date and time",
             (17, 0, 0) if is_abstract => "Power limit",
             (24, 1, 0) if is_abstract => "M-Bus device type",
             (24, 2, 1 | 3) | (24, 3, 0) if is_abstract => "M-Bus reading",
             (24, 4, 0) if is_abstract => "Valve position",
-            (32 | 52 | 72, 32, 0) => "Voltage sags",
-            (32 | 52 | 72, 36, 0) => "Voltage swells",
+            // Belgium's P1 port. By the general scheme, and without `1-0:`, it is an average current.
+            (31, 4, 0) if self.medium == Some(1) && self.channel == Some(0) => "Fuse threshold",
             (96, 1, 0 | 1) => "Serial number",
             (96, 2, 0) => "Parameter changes",
+            (96, 2, 1) => "Time of the last parameter change",
+            (96, 2, 2) => "Time of the last change of the time switch programme",
+            (96, 2, 3) => "Time of the last change of the ripple control programme",
             (96, 3, 0) => "Input and output signals",
             (96, 3, 10) => "Breaker position",
             (96, 4, 0) => "Internal control signals",

@@ -3,7 +3,9 @@
 use core::fmt;
 use core::str::FromStr;
 
-use super::{EncodeError, Field, ParseError, Text, Writer, without_line_end};
+use super::error::{EncodeError, Field, ParseError};
+use super::text::{Text, without_line_end};
+use super::writer::Writer;
 
 const MAX_LEN: usize = 32;
 
@@ -58,8 +60,16 @@ impl Address {
 
     /// Writes the request for this address and returns its length, at most 37.
     pub fn encode_request(&self, buffer: &mut [u8]) -> Result<usize, EncodeError> {
+        self.encode_request_of_kind(b'?', buffer)
+    }
+
+    pub(super) fn encode_request_of_kind(
+        &self,
+        kind: u8,
+        buffer: &mut [u8],
+    ) -> Result<usize, EncodeError> {
         let mut out = Writer::new(buffer);
-        out.put(b"/?")?;
+        out.put(&[b'/', kind])?;
         out.put(&self.0)?;
         out.put(b"!\r\n")?;
         Ok(out.len())

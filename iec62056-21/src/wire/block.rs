@@ -1,8 +1,11 @@
 //! Messages that carry data, written one item at a time.
 
-use super::{
-    BlockCheck, Checks, EOT, ETX, EncodeError, Field, Identification, LINE_END, STX, Text, Writer,
-};
+use super::check::{BlockCheck, Checks};
+use super::control::{EOT, ETX, LINE_END, STX};
+use super::error::{EncodeError, Field};
+use super::identification::Identification;
+use super::text::Text;
+use super::writer::Writer;
 use crate::value::Value;
 
 /// What surrounds the data of a message.

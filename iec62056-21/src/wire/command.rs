@@ -9,9 +9,11 @@ use nom::multi::many1_count;
 use nom::sequence::delimited;
 use nom::{IResult, Parser};
 
-use super::{
-    BlockCheck, EOT, ETX, EncodeError, Field, ParseError, SOH, STX, Text, Writer, is_printable,
-};
+use super::check::BlockCheck;
+use super::control::{EOT, ETX, SOH, STX};
+use super::error::{EncodeError, Field, ParseError};
+use super::text::{Text, is_printable};
+use super::writer::Writer;
 use crate::value::Value;
 
 /// A command's letter and digit, such as `R5`.

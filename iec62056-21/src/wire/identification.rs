@@ -2,9 +2,10 @@ use core::fmt;
 
 use meterwire_line::Baud;
 
-use super::{
-    EncodeError, Field, LINE_END, ParseError, Text, Writer, is_printable, without_line_end,
-};
+use super::control::LINE_END;
+use super::error::{EncodeError, Field, ParseError};
+use super::text::{Text, is_printable, without_line_end};
+use super::writer::Writer;
 
 /// The rates of the baud characters `0` to `6`. `A` to `F` start at the second.
 const RATES: [Baud; 7] =

@@ -2,7 +2,7 @@
 //!
 //! | Message | Bytes | Type |
 //! |---|---|---|
-//! | Request | `/?` address `!` CR LF | [`Address`] |
+//! | Request | `/?` address `!` CR LF | [`Address`]; [`RequestKind`] for a maker's own |
 //! | Identification | `/XXXZ` text CR LF | [`Identification`] |
 //! | Option select | ACK `VZY` CR LF | [`OptionSelect`] |
 //! | Command, break | SOH `CD` STX data ETX BCC | [`Command`] to encode, [`ReceivedCommand`] to parse |
@@ -21,43 +21,24 @@ mod address;
 mod block;
 mod check;
 mod command;
-mod field;
+mod control;
+mod error;
 mod identification;
 mod option_select;
+mod request;
 mod text;
+mod writer;
 
 pub use address::{Address, Password};
 pub use block::{BlockEncoder, Envelope, Item, Piece};
 pub use check::{BlockCheck, CheckKind, crc16};
 pub(crate) use check::{Checks, CrcChoice};
 pub use command::{Command, CommandId, ReceivedCommand};
-pub(crate) use field::Writer;
-pub use field::{EncodeError, Field, ParseError};
+pub use control::{ACK, EOT, ETX, NAK, SOH, STX};
+pub use error::{EncodeError, Field, ParseError};
 pub use identification::{BaudCharacter, Identification, Mode};
 pub use option_select::{OptionSelect, Procedure, Selection};
+pub use request::RequestKind;
 pub use text::Text;
-
-/// Start of a command.
-pub const SOH: u8 = 0x01;
-/// Start of a block's data.
-pub const STX: u8 = 0x02;
-/// End of a message's last or only block.
-pub const ETX: u8 = 0x03;
-/// End of a block that more will follow.
-pub const EOT: u8 = 0x04;
-/// Acknowledgement.
-pub const ACK: u8 = 0x06;
-/// Request to repeat.
-pub const NAK: u8 = 0x15;
-
-const LINE_END: &[u8] = b"\r\n";
-
-/// `line` without its CR LF, which a parser does not insist on.
-fn without_line_end(line: &[u8]) -> &[u8] {
-    let line = line.strip_suffix(b"\n").unwrap_or(line);
-    line.strip_suffix(b"\r").unwrap_or(line)
-}
-
-pub(crate) const fn is_printable(byte: u8) -> bool {
-    matches!(byte, b' '..=b'~')
-}
+pub(crate) use text::is_printable;
+pub(crate) use writer::Writer;

@@ -1,4 +1,8 @@
-use super::{ACK, BaudCharacter, EncodeError, Field, ParseError, Writer, without_line_end};
+use super::control::ACK;
+use super::error::{EncodeError, Field, ParseError};
+use super::identification::BaudCharacter;
+use super::text::without_line_end;
+use super::writer::Writer;
 
 /// The protocol that an option select asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -17,6 +17,7 @@ fn read<T>(data: &str, convert: impl Fn(Row<'_>) -> T) -> Vec<Result<T, ProfileE
             rows.extend(reader.push(&data).transpose().map(|row| row.map(&convert)));
         }
     }
+    rows.extend(reader.take_last_row().map(&convert).map(Ok));
     rows.extend(reader.finish().err().map(Err));
     rows
 }
@@ -127,6 +128,66 @@ fn coum00_4_2_2_dated_rows() {
         "Column",
     ];
     assert_eq!(rows(data), expected);
+}
+
+#[test]
+fn dated_rows_that_repeat_the_code() {
+    let data = "P.01(27-03-09,10:15)(000812.250)(0)\r\nP.01(27-03-09,10:30)(000812.500)(4)\r\n";
+    let expected = ["2027-03-09 10:15:00 0 =000812.250 =0", "2027-03-09 10:30:00 0 =000812.500 =4"];
+    assert_eq!(rows(data), expected);
+    assert_eq!(rows(&format!("0.0.0(1)\r\n{data}2.8.0(7)(8)\r\n")), expected);
+    assert_eq!(rows(&data.replace("\r\nP.01", "\r\n")), expected);
+    assert_eq!(rows(&data.replace("P.01", "")), expected);
+    assert_eq!(read(data, |row| row.code.to_string()), [Ok("P.01".into()), Ok("P.01".into())]);
+
+    // One row, whose values could be the first fields of a VDEW header.
+    for values in
+        ["(81)", "(81)(15)", "(81)(15)(0)", "(81)(15)(4711)", "(81)(000123)(1)", "(1*kWh)"]
+    {
+        let shown = values.replace('(', " =").replace(')', "");
+        let row = format!("P.01(27-03-09,10:15){values}");
+        assert_eq!(rows(&row), [format!("2027-03-09 10:15:00 0{shown}")]);
+    }
+    assert_eq!(rows("P.01(2703091015)(8.25)(0)"), ["2027-03-09 10:15:00 0 =8.25 =0"]);
+    let vdew = "P.01(27-03-09,10:15)(80)(15)(1)(1.5)(kW)\r\n(1)\r\n(2)";
+    assert_eq!(rows(vdew), ["2027-03-09 10:15:00 80 1.5=1*kW", "2027-03-09 10:30:00 80 1.5=2*kW"]);
+}
+
+#[test]
+fn dated_rows_under_a_header_that_names_the_channels() {
+    let expected = [
+        "2027-03-09 10:15:00 0 1.8.0=0812.250*kWh 5.8.0=0003.000*kvarh",
+        "2027-03-09 10:30:00 0 1.8.0=0812.500*kWh 5.8.0=0003.125*kvarh",
+    ];
+    let data = "\x02LPCH:1.8.0*kWh,5.8.0*kvarh\r\n\
+                (27-03-09,10:15)(0812.250)(0003.000)\r\n(27-03-09,10:30)(0812.500)(0003.125)\r\n";
+    assert_eq!(rows(data), expected);
+    assert_eq!(rows(&data.replace("0)(0003", "0,0003")), expected);
+}
+
+#[test]
+fn a_faulty_dated_row_costs_no_other() {
+    for start in ["LPCH:A,B\r\n", "P.01"] {
+        for (faulty, shown) in
+            [("(3.0)", "RowLength"), ("(3.0)\r\n(4.0)", "RowLength"), ("(3.0)x)", "Malformed")]
+        {
+            let rows = rows(&format!(
+                "\x02{start}(27-03-09,10:15)(1.0)(2.0)\r\n(27-03-09,10:30){faulty}\r\n\
+                 (27-03-09,10:45)(5.0)(6.0)\r\n"
+            ));
+            assert_eq!((rows.len(), &rows[1][..]), (3, shown), "{rows:?}");
+            let last = rows[2].replace(['A', 'B'], "");
+            assert_eq!(last, "2027-03-09 10:45:00 0 =5.0 =6.0");
+        }
+    }
+}
+
+#[test]
+fn the_dated_entries_of_a_logbook_differ_in_length() {
+    let data =
+        "P.98(27-03-09,10:15)(11)\r\nP.98(27-03-09,11:00)(12)(1.5)\r\nP.98(27-03-09,12:00)(13)";
+    let expected = ["10:15:00 0 =11", "11:00:00 0 =12 =1.5", "12:00:00 0 =13"];
+    assert_eq!(rows(data), expected.map(|row| format!("2027-03-09 {row}")));
 }
 
 #[test]

@@ -48,6 +48,24 @@ fn common_codes_have_names() {
     assert_eq!(name("1-0:1.8.1").unwrap(), "Active energy import, tariff 1");
     assert!(name("52.7.0").unwrap().contains("Voltage") && name("52.7.0").unwrap().contains("L2"));
     assert_eq!(name("199.1.1"), None);
+    let names = [
+        ("1-0:31.4.0", "Fuse threshold"),
+        ("1-1:31.4.0", "Current L1, current average"),
+        ("1-0:32.32.0", "Voltage sags L1"),
+        ("1-0:52.32.0", "Voltage sags L2"),
+        ("1-0:72.36.0", "Voltage swells L3"),
+        ("0.2.4", "Connection diagram number"),
+        ("0.9.3", "Day of the week and week number"),
+        ("1.15.1", "Active power import, last average 2, tariff 1"),
+        ("2.58", "Active energy export, test time integral"),
+    ];
+    for (code, expected) in names {
+        assert_eq!(name(code).as_deref(), Some(expected));
+    }
+    // Every kind of measurement in COUM00 4.2.1.2.
+    for kind in (1..=6).chain(8..=16).chain(21..=26).chain([55, 58]) {
+        assert!(name(&format!("1.{kind}.0")).is_some(), "{kind}");
+    }
 }
 
 #[test]

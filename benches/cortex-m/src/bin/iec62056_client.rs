@@ -70,7 +70,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
 
-    limit("flash", 12 * 1024);
-    limit("state", 512);
+    limit("flash", 16_500);
+    limit("state", 592);
     exit(watt_hours == Some(8_048_375))
 }

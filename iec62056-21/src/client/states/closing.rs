@@ -6,6 +6,7 @@
 //! 3. The line gets the settings for what comes next.
 
 use meterwire_line::Instant;
+use meterwire_line::internal::trace;
 
 use crate::client::config::WakeUp;
 use crate::client::event::{Error, Outcome};
@@ -37,17 +38,20 @@ impl Closing {
         after: After,
         link: &mut Link<N>,
     ) -> Self {
+        if let Err(error) = result {
+            trace!("client: the exchange failed: {}", error);
+        }
         link.stop();
         Self { result, after }
     }
 
     /// Ends the exchange, and programming mode with it.
-    pub(super) fn fail<const N: usize>(error: Error, link: &mut Link<N>) -> Self {
+    pub(in crate::client) fn fail<const N: usize>(error: Error, link: &mut Link<N>) -> Self {
         Self::new(Err(error), After::Idle, link)
     }
 
     /// The meter has ended the exchange with a break, so it needs none from us.
-    pub(super) fn after_break_from_meter<const N: usize>(link: &mut Link<N>) -> Self {
+    pub(in crate::client) fn after_break_from_meter<const N: usize>(link: &mut Link<N>) -> Self {
         link.note_answer();
         link.meter.needs_break = false;
         Self::fail(Error::Break, link)

@@ -10,12 +10,13 @@
 //! | Nothing | Fails and signs off. It does not repeat the command, which the meter may have carried out |
 
 use super::closing::{After, Closing};
-use super::refusal::is_error_message;
+use super::refusal::{is_bare_refusal, is_error_text};
 use super::retries::Retries;
 use crate::client::event::{Error, Outcome};
 use crate::client::link::{Link, Wait};
+use crate::client::meter::AnswerStart;
 use crate::client::receiver::{Heard, Report};
-use crate::decoder::{Token, Verdict};
+use crate::decoder::Verdict;
 use crate::wire::{ACK, CommandId, NAK};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,7 +32,8 @@ enum Awaited {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Block {
     Empty,
-    Data,
+    /// Data, and how they start if that is with the first data set of an answer.
+    Data(Option<AnswerStart>),
     Refusal,
 }
 
@@ -62,8 +64,8 @@ impl Commanding {
                 Some(Closing::new(Ok(Outcome::Acknowledged), After::SignedOn, link))
             }
             Heard::Nak if self.awaited == Awaited::Reply => self.on_nak(link),
-            Heard::Data(token) => {
-                self.on_data(token, link);
+            Heard::Data => {
+                self.on_data(link);
                 None
             }
             Heard::End => self.on_block_end(link),
@@ -83,30 +85,40 @@ impl Commanding {
         None
     }
 
-    fn on_data<const N: usize>(&mut self, token: Token, link: &mut Link<N>) {
+    fn on_data<const N: usize>(&mut self, link: &mut Link<N>) {
         if self.block == Block::Empty {
-            self.block = self.judge_first_data(token, link);
+            self.block = self.judge_first_data(link);
         }
         let is_refusal = self.block == Block::Refusal;
-        link.report(if is_refusal { Report::Refusal(token) } else { Report::Data(token) });
+        link.report(if is_refusal { Report::Refusal } else { Report::Data });
     }
 
-    fn judge_first_data<const N: usize>(self, token: Token, link: &Link<N>) -> Block {
+    fn judge_first_data<const N: usize>(self, link: &Link<N>) -> Block {
         // The only good answer to a password or a write is ACK.
         if self.id.is_password() || self.id.is_write() {
             return Block::Refusal;
         }
-        match link.receiver.data_set(token) {
-            Some(set) if self.awaited != Awaited::LaterBlock && is_error_message(&set) => {
-                Block::Refusal
-            }
-            _ => Block::Data,
+        let set = link.receiver.data_set().filter(|_| self.awaited != Awaited::LaterBlock);
+        match set {
+            None => Block::Data(None),
+            Some(set) if set.code.is_empty() => match is_bare_refusal(self.id, &set.value, link) {
+                true => Block::Refusal,
+                false => Block::Data(Some(AnswerStart::without_code(&set.value))),
+            },
+            Some(set) if is_error_text(&set.value, true) => Block::Refusal,
+            Some(_) => Block::Data(Some(AnswerStart::Code)),
         }
     }
 
     fn on_block_end<const N: usize>(&mut self, link: &mut Link<N>) -> Option<Closing> {
         link.report(Report::End);
         let end = *link.receiver.last_end();
+        if let Block::Data(Some(start)) = self.block
+            && end.verdict.is_verified()
+            && self.id.is_read()
+        {
+            link.meter.answers.note(self.id, start);
+        }
         if !end.verdict.is_verified() {
             if !self.retries.take_one() {
                 return Some(Closing::fail(Error::Message(end.verdict), link));

@@ -4,8 +4,6 @@ use crate::wire::{BaudCharacter, OptionSelect, Procedure, Selection};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::client) enum Goal {
-    /// The standard readout. Whatever the meter sends is taken for it.
-    Readout,
     /// Whatever this selection brings: a readout, programming mode, an error message or a break.
     Select(Selection),
     /// The handover to HDLC of mode E.
@@ -19,7 +17,6 @@ impl Goal {
 
     pub(super) fn option_select(self, baud: BaudCharacter) -> OptionSelect {
         match self {
-            Self::Readout => OptionSelect::new(Procedure::NORMAL, baud, Selection::READOUT),
             Self::Select(selection) => OptionSelect::new(Procedure::NORMAL, baud, selection),
             Self::Hdlc => OptionSelect::new(Procedure::HDLC, baud, Selection::BINARY),
         }

@@ -3,14 +3,14 @@
 //! If no identification comes, the exchange fails. The request is not repeated.
 
 use meterwire_line::LineSettings;
+use meterwire_line::internal::trace;
 
-use super::closing::Closing;
 use super::goal::Goal;
 use super::reading_out::ReadingOut;
 use super::selecting::Selecting;
 use crate::client::config::{Config, Rate, WakeUp};
-use crate::client::event::Error;
 use crate::client::link::{Link, Wait};
+use crate::client::meter::Answers;
 use crate::client::receiver::{Heard, Report};
 use crate::wire::{BaudCharacter, Mode};
 
@@ -24,7 +24,6 @@ pub(in crate::client) struct Identifying {
 pub(in crate::client) enum Identified {
     ModeC(Selecting),
     ModeAOrB(ReadingOut),
-    Over(Closing),
 }
 
 impl Identifying {
@@ -41,14 +40,29 @@ impl Identifying {
         link: &mut Link<N>,
     ) -> Option<Identified> {
         match heard {
-            Heard::Request => {
+            Heard::Identification if !is_echo_of_request(link) => {
+                Some(self.on_identification(link))
+            }
+            Heard::Request | Heard::Identification => {
+                trace!("client: dropped the echo of the request");
                 self.line_echoes = true;
                 link.receiver.discard_message();
                 None
             }
-            Heard::Identification => Some(self.on_identification(link)),
             _ => None,
         }
+    }
+
+    /// Whether HDLC is wanted, and `heard` is an identification that does not offer it.
+    pub(in crate::client) fn rules_out_hdlc<const N: usize>(
+        self,
+        heard: Heard,
+        link: &Link<N>,
+    ) -> bool {
+        self.goal == Goal::Hdlc
+            && heard == Heard::Identification
+            && !is_echo_of_request(link)
+            && !link.receiver.identification().offers_hdlc()
     }
 
     fn on_identification<const N: usize>(self, link: &mut Link<N>) -> Identified {
@@ -59,10 +73,8 @@ impl Identifying {
         let offer = identification.baud_character();
         let mode = link.config.mode.unwrap_or(offer.mode());
         link.meter.reacts_fast = identification.reacts_fast();
+        link.meter.answers = Answers::of_maker(&identification);
         link.meter.is_mode_a_or_b = mode != Mode::C;
-        if self.goal == Goal::Hdlc && !identification.offers_hdlc() {
-            return Identified::Over(Closing::fail(Error::HdlcNotOffered, link));
-        }
         let (baud, line) = choose_rate(offer, mode, &link.config);
         if mode == Mode::C {
             Identified::ModeC(Selecting::start(self.goal, baud, line, self.line_echoes, link))
@@ -71,6 +83,11 @@ impl Identifying {
             Identified::ModeAOrB(ReadingOut::start(self.goal, link))
         }
     }
+}
+
+/// A maker's request with an address, such as `/412345678!`, has the form of an identification.
+fn is_echo_of_request<const N: usize>(link: &Link<N>) -> bool {
+    link.has_sent(link.receiver.identification().line().as_bytes())
 }
 
 /// The baud character for the option select, and the settings of our line from then on.

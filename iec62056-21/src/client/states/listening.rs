@@ -4,7 +4,7 @@
 //! exchange fails. The line keeps its settings either way.
 
 use super::closing::{After, Closing};
-use super::reading_out::readout_result;
+use super::reading_out::take_readout;
 use crate::client::link::Link;
 use crate::client::receiver::{Heard, Report};
 
@@ -12,15 +12,9 @@ pub(in crate::client) fn on_heard<const N: usize>(
     heard: Heard,
     link: &mut Link<N>,
 ) -> Option<Closing> {
-    match heard {
-        Heard::Identification => link.report(Report::Identification),
-        Heard::Data(token) => link.report(Report::Data(token)),
-        Heard::End => {
-            link.report(Report::End);
-            let result = readout_result(link.receiver.last_end());
-            return Some(Closing::new(result, After::BetweenPushes, link));
-        }
-        _ => {}
+    if heard == Heard::Identification {
+        link.report(Report::Identification);
     }
-    None
+    let result = take_readout(heard, link)?;
+    Some(Closing::new(result, After::BetweenPushes, link))
 }

@@ -6,7 +6,7 @@ pub(super) mod goal;
 pub(super) mod identifying;
 pub(super) mod listening;
 pub(super) mod reading_out;
-mod refusal;
+pub(super) mod refusal;
 mod retries;
 pub(super) mod selecting;
 pub(super) mod signed_on;

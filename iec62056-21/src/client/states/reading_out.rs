@@ -8,7 +8,7 @@ use super::goal::Goal;
 use crate::client::event::{Error, Outcome};
 use crate::client::link::{Link, Wait};
 use crate::client::receiver::{Heard, Report};
-use crate::decoder::{End, Verdict};
+use crate::decoder::Verdict;
 
 #[derive(Debug, Clone, Copy)]
 pub(in crate::client) struct ReadingOut {
@@ -26,20 +26,11 @@ impl ReadingOut {
         heard: Heard,
         link: &mut Link<N>,
     ) -> Option<Closing> {
-        match heard {
-            Heard::Data(token) => link.report(Report::Data(token)),
-            Heard::End => return Some(self.on_end(link)),
-            Heard::Break if self.goal != Goal::Readout => {
-                return Some(Closing::after_break_from_meter(link));
-            }
-            _ => {}
-        }
-        None
+        let result = take_readout(heard, link)?;
+        Some(self.on_end(result, link))
     }
 
-    fn on_end<const N: usize>(self, link: &mut Link<N>) -> Closing {
-        link.report(Report::End);
-        let result = readout_result(link.receiver.last_end());
+    fn on_end<const N: usize>(self, result: Result<Outcome, Error>, link: &mut Link<N>) -> Closing {
         let wants_programming_mode = self.goal.is_programming_mode();
         if result.is_ok() && wants_programming_mode && link.meter.is_mode_a_or_b {
             // In these modes, programming mode follows the readout.
@@ -53,12 +44,21 @@ impl ReadingOut {
     }
 }
 
-/// The result of a readout or a push that has ended so.
-pub(super) fn readout_result(end: &End) -> Result<Outcome, Error> {
-    match end.verdict {
+/// Reports a part of a readout or a push. Returns its result at its end.
+pub(super) fn take_readout<const N: usize>(
+    heard: Heard,
+    link: &mut Link<N>,
+) -> Option<Result<Outcome, Error>> {
+    link.report(match heard {
+        Heard::Data => Report::Data,
+        Heard::End => Report::End,
+        _ => return None,
+    });
+    let end = link.receiver.last_end();
+    (heard == Heard::End).then_some(match end.verdict {
         verdict if !verdict.is_good() => Err(Error::Message(verdict)),
         // Only an answer to a command comes in partial blocks.
         _ if end.more_blocks => Err(Error::Message(Verdict::Truncated)),
         verdict => Ok(Outcome::Data(verdict)),
-    }
+    })
 }

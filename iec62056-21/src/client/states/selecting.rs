@@ -9,13 +9,12 @@ use meterwire_line::{Framing, LineSettings};
 use super::closing::{After, Closing};
 use super::goal::Goal;
 use super::reading_out::ReadingOut;
-use super::refusal::is_error_message;
+use super::refusal::is_error_text;
 use super::signing_on::{Opening, SigningOn};
 use crate::client::config::WakeUp;
 use crate::client::event::{Error, Outcome};
 use crate::client::link::{Link, Wait};
 use crate::client::receiver::{Heard, Report};
-use crate::decoder::Token;
 use crate::wire::BaudCharacter;
 
 #[derive(Debug, Clone, Copy)]
@@ -48,19 +47,33 @@ impl Selecting {
         Self { goal, is_echo_due: line_echoes, has_data: false }
     }
 
+    /// Takes whatever comes for a readout. The next state is to be given `heard` again.
+    pub(in crate::client) fn await_readout<const N: usize>(
+        self,
+        heard: Heard,
+        link: &mut Link<N>,
+    ) -> Option<ReadingOut> {
+        match heard {
+            // The noise of a change of rate decides nothing.
+            Heard::Data if !link.receiver.holds_data_set() => link.report(Report::Data),
+            Heard::Data | Heard::End => return Some(self.read_out(link)),
+            _ => {}
+        }
+        None
+    }
+
     /// A next state other than `Closing` is to be given `heard` again.
-    pub(in crate::client) fn on_heard<const N: usize>(
+    pub(in crate::client) fn await_any_answer<const N: usize>(
         &mut self,
         heard: Heard,
         link: &mut Link<N>,
     ) -> Option<Selected> {
         match heard {
-            Heard::Data(token) => self.on_data(token, link),
+            Heard::Data => self.on_data(link),
             Heard::End if self.goal.is_programming_mode() => {
                 Some(self.sign_on(Opening::Unknown, link))
             }
-            Heard::End => Some(self.read_out(link)),
-            _ if self.goal == Goal::Readout => None,
+            Heard::End => Some(Selected::Readout(self.read_out(link))),
             Heard::OperandStart => Some(self.sign_on(Opening::Unknown, link)),
             Heard::Break => Some(Selected::Over(Closing::after_break_from_meter(link))),
             Heard::OptionSelect if self.goal == Goal::Hdlc => self.on_hdlc_confirmation(link),
@@ -68,31 +81,31 @@ impl Selecting {
         }
     }
 
-    fn on_data<const N: usize>(&mut self, token: Token, link: &mut Link<N>) -> Option<Selected> {
+    fn on_data<const N: usize>(&mut self, link: &mut Link<N>) -> Option<Selected> {
         let is_first = !self.has_data;
         self.has_data = true;
-        let Some(set) = link.receiver.data_set(token) else {
+        let Some(set) = link.receiver.data_set() else {
             // The noise of a change of rate decides nothing.
-            link.report(Report::Data(token));
+            link.report(Report::Data);
             return None;
         };
-        if self.goal == Goal::Readout || !set.code.is_empty() {
-            Some(self.read_out(link))
-        } else if is_first && is_error_message(&set) {
+        if !set.code.is_empty() {
+            Some(Selected::Readout(self.read_out(link)))
+        } else if is_first && is_error_text(&set.value, false) {
             Some(self.sign_on(Opening::Refusal, link))
         } else if self.goal.is_programming_mode() {
             // This is more likely a `P0` whose start was damaged than the start of a readout.
-            link.report(Report::Operand(token));
+            link.report(Report::Operand);
             None
         } else {
-            Some(self.read_out(link))
+            Some(Selected::Readout(self.read_out(link)))
         }
     }
 
-    fn read_out<const N: usize>(self, link: &mut Link<N>) -> Selected {
+    fn read_out<const N: usize>(self, link: &mut Link<N>) -> ReadingOut {
         // A meter that reads out is not in programming mode.
         link.meter.needs_break = link.config.wake_up == WakeUp::Fast;
-        Selected::Readout(ReadingOut::start(self.goal, link))
+        ReadingOut::start(self.goal, link)
     }
 
     fn sign_on<const N: usize>(self, opening: Opening, link: &mut Link<N>) -> Selected {

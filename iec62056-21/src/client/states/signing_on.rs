@@ -9,7 +9,6 @@ use super::retries::Retries;
 use crate::client::event::{Error, Outcome};
 use crate::client::link::{Link, Wait};
 use crate::client::receiver::{Heard, Report};
-use crate::decoder::Token;
 use crate::wire::{NAK, Selection};
 
 /// What the arriving message is.
@@ -45,7 +44,7 @@ impl SigningOn {
                 link.meter.needs_break = true;
                 self.opening = Opening::Operand;
             }
-            Heard::Data(token) => self.on_data(token, link),
+            Heard::Data => self.on_data(link),
             Heard::End => return self.on_end(link),
             Heard::Break => return Some(Closing::after_break_from_meter(link)),
             _ => {}
@@ -53,13 +52,13 @@ impl SigningOn {
         None
     }
 
-    fn on_data<const N: usize>(self, token: Token, link: &mut Link<N>) {
-        let has_no_code = link.receiver.data_set(token).is_some_and(|set| set.code.is_empty());
+    fn on_data<const N: usize>(self, link: &mut Link<N>) {
+        let has_no_code = link.receiver.data_set().is_some_and(|set| set.code.is_empty());
         link.report(match self.opening {
-            Opening::Refusal => Report::Refusal(token),
-            Opening::Operand => Report::Operand(token),
-            Opening::Unknown if has_no_code && link.meter.needs_break => Report::Operand(token),
-            Opening::Unknown => Report::Data(token),
+            Opening::Refusal => Report::Refusal,
+            Opening::Operand => Report::Operand,
+            Opening::Unknown if has_no_code && link.meter.needs_break => Report::Operand,
+            Opening::Unknown => Report::Data,
         });
     }
 

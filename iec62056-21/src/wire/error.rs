@@ -1,6 +1,6 @@
-//! What each field may hold, and the one place that writes fields.
+//! What each field may hold, and why a message cannot be encoded or parsed.
 
-use super::is_printable;
+use super::text::is_printable;
 
 /// A part of a message that holds text.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]
@@ -114,44 +114,4 @@ pub enum ParseError {
         /// The character that its bytes give.
         computed: u8,
     },
-}
-
-/// Appends to a caller's buffer.
-pub(crate) struct Writer<'a> {
-    buffer: &'a mut [u8],
-    len: usize,
-}
-
-impl<'a> Writer<'a> {
-    pub(crate) fn new(buffer: &'a mut [u8]) -> Self {
-        Self { buffer, len: 0 }
-    }
-
-    #[inline(never)]
-    pub(crate) fn put(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
-        let capacity = self.buffer.len();
-        for &byte in bytes {
-            *self.buffer.get_mut(self.len).ok_or(EncodeError::BufferFull { capacity })? = byte;
-            self.len += 1;
-        }
-        Ok(())
-    }
-
-    pub(super) fn field(
-        &mut self,
-        field: Field,
-        text: &[u8],
-        also: &[u8],
-    ) -> Result<(), EncodeError> {
-        field.check(text, also)?;
-        self.put(text)
-    }
-
-    pub(crate) fn written(&self) -> &[u8] {
-        self.buffer.get(..self.len).unwrap_or_default()
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
 }
