@@ -124,8 +124,8 @@ impl State {
             Self::SignedOn => self.enter(Self::Closing(signed_on::on_idle_timeout(link))),
             _ => {
                 // The decoder knows only the standard's request, and skips the echo of a maker's.
-                let may_skip_echo =
-                    matches!(self, Self::Identifying(_)) && link.config.request != RequestKind::STANDARD;
+                let may_skip_echo = matches!(self, Self::Identifying(_))
+                    && link.config.request != RequestKind::STANDARD;
                 let echo_len = if may_skip_echo { link.sender.len() } else { 0 };
                 self.fail(link.receiver.timeout_error(echo_len), link);
             }
