@@ -1,10 +1,11 @@
 //! `iec62056 read`.
 
 use iec62056_21::client::{Error, Event};
+use iec62056_21::decoder::End;
 use iec62056_21::wire::Selection;
 
 use super::listing::{Listing, is_acceptable};
-use super::session::ClientArgs;
+use super::session::{ClientArgs, Finished, Session};
 use crate::failure::{Failure, Result};
 use crate::output::{FormatArgs, warn};
 use crate::progress;
@@ -26,47 +27,81 @@ pub(crate) struct Args {
     format: FormatArgs,
 }
 
+/// So many bytes between two pushes are more than noise: the shortest push with data has about as many.
+const LOST_PUSH_LEN: u32 = 20;
+
 pub(super) fn run(args: &Args) -> Result {
     let mut session = args.client.open(args.client.config())?;
     let mut listing = Listing::new(args.format);
-    let selection = args.select.map_or(Selection::READOUT, |digit| Selection::new(b'0' + digit));
     let mut result = Ok(());
-    let mut malformed = 0;
-    for _ in 0..if args.count == 0 { u64::MAX } else { args.count } {
-        let progress = progress::counter("data sets", None);
-        let finished = session.run(
-            |client| match args.listen {
-                true => client.listen(args.client.push_line()),
-                false => client.select(&args.client.address, selection),
-            },
-            |event| {
-                progress.inc(matches!(event, Event::Data(_)).into());
-                if let Event::End(end) = event {
-                    malformed += u64::from(end.malformed);
-                }
-                show(&mut listing, event)
-            },
-        );
-        progress.finish_and_clear();
-        listing.write_code()?;
-        listing.report.flush()?;
-        match finished? {
+    for number in 0..if args.count == 0 { u64::MAX } else { args.count } {
+        let mut message = read_message(args, &mut session, &mut listing)?;
+        if message.end.is_some_and(|end| end.fits_other_check)
+            && args.client.pinned_check().is_none()
+        {
+            warn(
+                "the block check failed, but one of the other kind would hold; reading again to tell",
+            );
+            message = read_message(args, &mut session, &mut listing)?;
+        }
+        match message.finished {
             Ok(_) => {}
             Err(Error::Message(verdict)) if is_acceptable(verdict, args.client.pinned_check()) => {
                 warn(verdict)
             }
             Err(error @ Error::Message(_)) => {
                 result =
-                    Err(Failure::faulty(format!("{error}, so its values are not to be trusted")))
+                    Err(Failure::faulty(format!("{error}, so its values are not to be trusted")));
             }
             Err(error) => return Err(Failure::faulty(error)),
         }
-    }
-    if malformed > 0 {
-        result =
-            result.and(Err(Failure::faulty(format!("malformed parts of the data: {malformed}"))));
+        if let Some(loss) = message.end.and_then(|end| loss(&end, number > 0)) {
+            result = result.and(Err(Failure::faulty(loss)));
+        }
     }
     result.and(session.sign_off())
+}
+
+/// How a readout or a push ended.
+struct Message {
+    finished: Finished,
+    end: Option<End>,
+}
+
+fn read_message(args: &Args, session: &mut Session, listing: &mut Listing) -> Result<Message> {
+    let selection = args.select.map_or(Selection::READOUT, |digit| Selection::new(b'0' + digit));
+    let progress = progress::counter("data sets", None);
+    let mut end = None;
+    let finished = session.run(
+        |client| match args.listen {
+            true => client.listen(args.client.push_line()),
+            false => client.select(&args.client.address, selection),
+        },
+        |event| {
+            match event {
+                Event::Data(_) => progress.inc(1),
+                Event::End(last) => end = Some(last),
+                _ => {}
+            }
+            show(listing, event)
+        },
+    );
+    progress.finish_and_clear();
+    listing.write_code()?;
+    listing.report.flush()?;
+    Ok(Message { finished: finished?, end })
+}
+
+/// What was lost with a message, whatever its check says. Before the first, skipped bytes are no
+/// loss: they are a converter's greeting, or the rest of a push that had begun.
+fn loss(end: &End, follows_push: bool) -> Option<String> {
+    if end.malformed > 0 {
+        Some(format!("malformed parts of the data: {}", end.malformed))
+    } else if follows_push && end.skipped >= LOST_PUSH_LEN {
+        Some(format!("a push was lost: {} bytes between two others were no message", end.skipped))
+    } else {
+        None
+    }
 }
 
 pub(crate) fn show(listing: &mut Listing, event: Event<'_>) -> Result {

@@ -91,7 +91,7 @@ fn load(mut capture: Capture) -> Result<Meter> {
     }
     if meter.left_out() > 0 {
         warn(format_args!(
-            "parts of the capture that are malformed or not ASCII, and left out: {}",
+            "parts of the capture that are left out, since they are malformed, not ASCII or in nested brackets: {}",
             meter.left_out()
         ));
     }

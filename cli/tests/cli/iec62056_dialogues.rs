@@ -121,3 +121,58 @@ fn data_that_are_lost_under_a_good_check_give_status_1() {
         assert!(finished.status == 1 && finished.stdout.contains("4.25"), "{}", finished.stdout);
     }
 }
+
+/// `text` with the CRC of a push. Both CRCs are computed from their parameters, bit by bit.
+fn push(value: &str, is_x25: bool) -> String {
+    let covered = format!("/XMP5demo\r\n\r\n1.8.0({value})\r\n!");
+    let (polynomial, inverted) = if is_x25 { (0x8408, 0xFFFF) } else { (0xA001, 0) };
+    let shift = |crc: u16, _| (crc >> 1) ^ (polynomial * (crc & 1));
+    let crc = covered.bytes().fold(inverted, |crc, byte| (0..8).fold(crc ^ u16::from(byte), shift));
+    format!("{covered}{:04X}\r\n", crc ^ inverted)
+}
+
+fn listen(stream: &str, options: &[&str]) -> Finished {
+    talk(vec![(String::new(), stream.into())], "read", &[&["--listen"], options].concat())
+}
+
+#[test]
+fn a_converters_greeting_is_passed_over() {
+    let greeting = "\r\nserial server 3 on /dev/ttyS1 [9600 E71] (GNU/Linux)\r\n\r\n";
+    let mut dialogue = vec![(String::new(), greeting.into())];
+    dialogue.extend(readout("/?!", "1.8.0(4.25)\r\n"));
+    for finished in
+        [talk(dialogue, "read", &[]), listen(&(greeting.to_owned() + &push("4.25", false)), &[])]
+    {
+        assert_eq!((rows(&finished, 2), finished.status), (vec!["1.8.0,4.25".into()], 0));
+    }
+}
+
+#[test]
+fn a_push_with_the_crc_of_x25_needs_that_check() {
+    let finished = listen(&push("4.25", true), &["--check", "x25"]);
+    assert_eq!((rows(&finished, 2), finished.status), (vec!["1.8.0,4.25".into()], 0));
+    assert_eq!(listen(&push("4.25", true), &[]).status, 1);
+}
+
+#[test]
+fn a_push_that_lost_its_start_gives_status_1_and_noise_does_not() {
+    let headless = push("2", false).replace('/', "");
+    for (between, status) in [(&headless[..], 1), ("\0\0\0", 0)] {
+        let finished =
+            listen(&[&push("1", false), between, &push("3", false)].concat(), &["--count", "2"]);
+        assert_eq!(
+            (rows(&finished, 2), finished.status),
+            (vec!["1.8.0,1".into(), "1.8.0,3".into()], status)
+        );
+    }
+}
+
+#[test]
+fn an_additive_check_of_an_unknown_maker_is_believed_after_a_second_readout() {
+    let block = "1.8.0(0004.25*kWh)\r\n!\r\n\x03";
+    let sum = block.bytes().fold(0, u8::wrapping_add) & 0x7F;
+    let mut once = readout("/?!", "");
+    once[1].1 = format!("\x02{block}{}", char::from(sum));
+    let finished = talk([once.clone(), once].concat(), "read", &[]);
+    assert_eq!((rows(&finished, 2).last(), finished.status), (Some(&"1.8.0,0004.25".into()), 0));
+}
