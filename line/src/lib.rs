@@ -1,19 +1,20 @@
-//! What the meterwire protocol crates share: time, line settings, the [`Machine`] trait that
-//! drives every one of their state machines, and ready-made loops around it.
-//!
-//! A machine does no I/O and reads no clock. This is the whole run loop:
+//! Run a meterwire protocol on your UART. Every role of every protocol crate is a [`Machine`],
+//! which does no I/O and reads no clock. So one loop drives them all:
 //!
 //! ```
 //! use meterwire_line::{Instant, LineSettings, Machine, Output};
-//! # trait Uart {
-//! #     fn now(&self) -> Instant;
-//! #     fn write(&mut self, bytes: &[u8]);
-//! #     fn flush(&mut self);
-//! #     fn configure(&mut self, settings: LineSettings);
-//! #     fn received(&self) -> &[u8];
-//! #     fn consume(&mut self, count: usize);
-//! #     fn wait_for_input(&mut self, deadline: Option<Instant>) -> bool;
-//! # }
+//!
+//! /// What your board provides.
+//! trait Uart {
+//!     fn now(&self) -> Instant;
+//!     fn write(&mut self, bytes: &[u8]);
+//!     fn flush(&mut self);
+//!     fn configure(&mut self, settings: LineSettings);
+//!     /// `false` if the deadline passes with no input.
+//!     fn wait_for_input(&mut self, deadline: Option<Instant>) -> bool;
+//!     fn received(&self) -> &[u8];
+//!     fn consume(&mut self, count: usize);
+//! }
 //!
 //! fn run<M: Machine>(machine: &mut M, uart: &mut impl Uart, on_event: fn(M::Event<'_>)) {
 //!     let mut tx = [0; 32];
@@ -39,6 +40,9 @@
 //! }
 //! ```
 //!
+//! The protocol crates re-export this one as `line`. It also holds the types of time and of line
+//! settings, and that loop ready-made for `embedded-io` ports.
+//!
 //! # Features
 //!
 //! | Feature | Adds |
@@ -47,6 +51,7 @@
 //! | `embedded-io-async` | `driver::asynch`: that loop over an async port |
 //! | `sim` | `sim`: a seeded, faulty serial line on virtual time, for tests. Needs an allocator |
 //! | `defmt`, `serde` | Their traits on the plain data types |
+//! | `log`, `defmt` | The drivers trace line errors, and input that holds up a timer, at the level `debug` |
 
 #![no_std]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]

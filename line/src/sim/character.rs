@@ -10,6 +10,7 @@ pub(super) struct Character {
     line: LineSettings,
     pub(super) start: Instant,
     pub(super) end: Instant,
+    /// It collided with another, or the rate changed while it was on the wire.
     pub(super) garbled: bool,
 }
 

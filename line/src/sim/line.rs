@@ -64,7 +64,7 @@ impl Line {
         self.faults = faults;
     }
 
-    /// Pulls or restores a tap's plug. Its machine keeps running.
+    /// Disconnects a tap from the line, or connects it again. Its machine keeps running.
     pub fn set_connected(&mut self, tap: Tap, connected: bool) {
         self.stations[tap.0].connected = connected;
     }
@@ -124,7 +124,8 @@ impl Line {
                 Output::Event(ControlFlow::Break(result)) => return Some(result),
                 Output::Wait(deadline) => {
                     assert!(!was_refused, "the machine refused input and then waited");
-                    let (now, station) = (self.now, &mut self.stations[tap.0]);
+                    let now = self.now;
+                    let station = &mut self.stations[tap.0];
                     station.deadline = deadline;
                     if station.flushed_at.take_if(|at| *at <= now).is_some() {
                         machine.handle_tx_done(now);

@@ -16,7 +16,9 @@ pub(super) struct Station {
     pub(super) incoming: VecDeque<Result<u8, LineError>>,
     /// Everything sent since it was last taken, if the line records.
     pub(super) sent: Vec<u8>,
+    /// When the machine is to be told that its flush has returned.
     pub(super) flushed_at: Option<Instant>,
+    /// The deadline of the machine's last `Wait`.
     pub(super) deadline: Option<Instant>,
 }
 
@@ -39,7 +41,7 @@ impl Station {
         self.outgoing.back().map_or(now, |last| last.end)
     }
 
-    /// The next thing after `now` that concerns this station.
+    /// The next time after `now` at which a character ends, a flush returns or a timer fires.
     pub(super) fn next_change(&self, now: Instant) -> Option<Instant> {
         let character_end = self.outgoing.front().map(|first| first.end);
         [character_end, self.flushed_at, self.deadline]
