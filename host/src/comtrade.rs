@@ -158,7 +158,8 @@ impl Record {
 
     /// The text of `NAME.cfg`, which describes the channels.
     pub fn cfg_file(&self) -> String {
-        let (analogue, digital) = (self.analogue.len(), self.digital.len());
+        let analogue = self.analogue.len();
+        let digital = self.digital.len();
         let mut lines = vec![
             format!("{},{},1999", self.station, self.device),
             format!("{},{analogue}A,{digital}D", analogue + digital),
@@ -215,7 +216,8 @@ fn field(text: &str) -> String {
 }
 
 fn time_stamp(time: PrimitiveDateTime) -> String {
-    let (day, month, year) = (time.day(), u8::from(time.month()), time.year());
+    let (year, month, day) = time.to_calendar_date();
+    let month = u8::from(month);
     let (hour, minute, second, micros) = time.as_hms_micro();
     format!("{day:02}/{month:02}/{year},{hour:02}:{minute:02}:{second:02}.{micros:06}")
 }

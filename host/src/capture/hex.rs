@@ -24,12 +24,14 @@ pub fn to_hex(bytes: &[u8]) -> String {
 pub(super) fn recognise(sample: &[u8]) -> bool {
     let is_text = sample.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
     let mut dump = HexDump::default();
-    let (mut good, mut bad) = (0, 0);
+    let mut good = 0;
+    let mut bad = 0;
     for line in content_lines(sample) {
         // A sample can end between the two digits of a byte.
         let is_hex =
             dump.read_line(line).is_ok() || dump.read_line(&line[..line.len() - 1]).is_ok();
-        *(if is_hex { &mut good } else { &mut bad }) += line.len() - 1;
+        let count = if is_hex { &mut good } else { &mut bad };
+        *count += line.len() - 1;
     }
     is_text && good > bad
 }
