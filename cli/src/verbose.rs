@@ -1,8 +1,9 @@
 //! `-v`: the machines' own traces, on standard error.
 
 use log::{LevelFilter, Log, Metadata, Record};
+use meterwire_line::Instant;
 
-use crate::output::status;
+use crate::output::{status, text};
 use crate::port::Link;
 
 /// Other crates that the tool uses may log too, and might show the bytes of a password.
@@ -20,14 +21,35 @@ impl Log for StandardError {
         OUR_CRATES.iter().any(|start| metadata.target().starts_with(start))
     }
 
-    /// Each line starts with `#`, so that `decode` skips it in a log that also holds `--trace`.
     fn log(&self, record: &Record<'_>) {
         if self.enabled(record.metadata()) {
-            let seconds = Link::now().as_micros() as f64 / 1e6;
-            let library = record.target().split("::").next().unwrap_or_default().replace('_', "-");
-            status(format_args!("# {seconds:8.3} {library} {}", record.args()));
+            status(line(Link::now(), record));
         }
     }
 
     fn flush(&self) {}
+}
+
+/// It starts with `#`, so that `decode` skips it in a log that also holds `--trace`.
+fn line(now: Instant, record: &Record<'_>) -> String {
+    let seconds = now.as_micros() as f64 / 1e6;
+    let library = record.target().split("::").next().unwrap_or_default().replace('_', "-");
+    text::for_terminal(&format!("# {seconds:8.3} {library} {}", record.args()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_from_a_device_stays_on_its_line() {
+        let record = Record::builder()
+            .target("iec62056_21::client")
+            .args(format_args!("client: dropped \x1b[2J\r\nTX 00"))
+            .build();
+        assert_eq!(
+            line(Instant::from_millis(1500), &record),
+            r"#    1.500 iec62056-21 client: dropped \x1b[2J\x0d\x0aTX 00"
+        );
+    }
 }
