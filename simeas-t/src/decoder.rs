@@ -9,7 +9,7 @@ use crate::wire::{ETX, Frame, MAX_TELEGRAM_LEN, ParseError, STX};
 pub enum Event<'a> {
     /// A telegram whose length and checksum are right.
     Frame(Frame<'a>),
-    /// An STX that led to none.
+    /// An STX that was not followed by a good telegram.
     Damaged(ParseError),
 }
 
@@ -28,7 +28,9 @@ pub enum Event<'a> {
 /// ```
 #[derive(Debug, Clone)]
 pub struct Decoder {
+    /// The telegram so far. The first byte is always STX.
     buffer: [u8; MAX_TELEGRAM_LEN],
+    /// Its length, or 0 between telegrams.
     len: usize,
 }
 
@@ -61,6 +63,11 @@ impl Decoder {
             }
         }
         None
+    }
+
+    /// The telegram of `len` bytes that was reported last, until more bytes are taken.
+    pub(crate) fn last_telegram(&self, len: usize) -> Option<Frame<'_>> {
+        Frame::parse(self.buffer.get(..len)?).ok()
     }
 
     /// Ends the stream, or a telegram that a line error has spoilt. Reports one that was begun.

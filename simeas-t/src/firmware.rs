@@ -1,9 +1,6 @@
 //! Firmware versions, and what differs between them.
 
 use core::fmt;
-use core::str::FromStr;
-
-use crate::wire::{Cursor, FieldError, Format};
 
 /// A firmware version, such as V02.00.07. It decides the forms of the telegrams.
 ///
@@ -17,7 +14,8 @@ use crate::wire::{Cursor, FieldError, Format};
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Firmware(
-    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::wire::digit_pairs"))] [u8; 3],
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::digit_pairs::deserialize"))]
+    pub(crate) [u8; 3],
 );
 
 impl Firmware {
@@ -58,19 +56,9 @@ impl Firmware {
         if self < Self::V02_00_07 { 10 } else { 16 }
     }
 
+    /// Whether its telegrams have the fields that V02.02.00 added at their ends.
     pub(crate) fn has_long_forms(self) -> bool {
         self >= Self::V02_02_00
-    }
-
-    /// Fails if `feature` came only with the version `since`.
-    pub(crate) fn require(self, since: Self, feature: &'static str) -> Result<(), FieldError> {
-        if self >= since { Ok(()) } else { Err(FieldError::NeedsFirmware { feature, since }) }
-    }
-
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Result<(), FieldError> {
-        self.0
-            .iter_mut()
-            .try_for_each(|part| cursor.number("firmware", part, Format::Digits(2), 0..=99))
     }
 }
 
@@ -84,19 +72,5 @@ impl fmt::Display for Firmware {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [major, minor, patch] = self.0;
         write!(f, "V{major:02}.{minor:02}.{patch:02}")
-    }
-}
-
-/// Reads `V02.00.07` or `2.0.7`.
-impl FromStr for Firmware {
-    type Err = FieldError;
-
-    fn from_str(text: &str) -> Result<Self, FieldError> {
-        let mut parts = text.strip_prefix(['V', 'v']).unwrap_or(text).split('.');
-        let mut next = || parts.next()?.parse().ok();
-        let version = next().and_then(|major| Self::new(major, next()?, next()?));
-        version
-            .filter(|_| parts.next().is_none())
-            .ok_or(FieldError::Invalid { rule: "a firmware version looks like V02.00.07" })
     }
 }

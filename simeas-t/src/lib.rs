@@ -1,55 +1,46 @@
-//! The Siemens SIMEAS T transducer (7KG6000), as client and as device: sans-IO, `no_std`, no heap.
+//! Read and configure a Siemens SIMEAS T transducer (7KG6000), or build one: sans-IO, `no_std`, no
+//! heap.
 //!
-//! A client finds a device on a simulated line (feature `sim`), and reads a voltage:
+//! This reads the voltage of L1 over a blocking port (feature `embedded-io`). Results come in the
+//! transducer's own unit, points, so it first reads the settings that say what a point is worth:
 //!
 //! ```
 //! use core::ops::ControlFlow::{Break, Continue};
-//! use simeas_t::line::sim::{Faults, Line};
-//! use simeas_t::client::{Config, Event, Outcome};
-//! use simeas_t::measuring::Sample;
-//! use simeas_t::settings::Interface;
+//! use simeas_t::client::{Client, Config, Event, Outcome};
+//! use simeas_t::line::driver::blocking::{Driver, Port};
 //! use simeas_t::wire::{Command, Reply};
-//! use simeas_t::{Client, Device, Quantity, Scale};
+//! use simeas_t::{Quantity, Scale};
 //!
-//! let mut device = Device::new(Default::default());
-//! for n in 0..1600 {
-//!     // 230 V in the 450 V range, at 50 Hz.
-//!     let volts = 230.0 * 2_f64.sqrt() * (core::f64::consts::TAU * f64::from(n) / 32.0).sin();
-//!     let counts = volts / 450.0 * f64::from(Sample::RANGE_END);
-//!     device.feed(Sample::new([counts.round() as i16, 0, 0], [0; 3]));
-//! }
+//! fn read_volts(port: impl Port) -> Option<f64> {
+//!     let mut driver = Driver::new(port);
+//!     let mut client = Client::new(Config::default()); // any address, at 2400 Bd
 //!
-//! let mut line = Line::new(1, Faults::default());
-//! let [pc, transducer] = [line.attach(Interface::default().line()), line.attach(Interface::default().line())];
-//! let (mut client, mut scale, mut volts) = (Client::new(Config::default()), None, None);
-//! client.discover()?;
-//! while volts.is_none() {
-//!     let event = line.service(pc, &mut client, |event| {
-//!         let Event::Finished(result) = event else { return Continue(()) };
-//!         match result.unwrap() {
-//!             Outcome::Settings(settings) => scale = Some(Scale::primary(settings)),
-//!             Outcome::Reply(Reply::Results(results)) => {
-//!                 volts = scale.and_then(|scale| scale.read(results, Quantity::VoltageL1));
-//!             }
-//!             _ => {}
-//!         }
-//!         Break(())
+//!     client.read_settings().ok()?;
+//!     let scale = driver.run(&mut client, |event| match event {
+//!         Event::Finished(Ok(Outcome::Settings(settings))) => Break(Some(Scale::primary(settings))),
+//!         Event::Finished(_) => Break(None), // its error says why
+//!         _ => Continue(()),
 //!     });
-//!     match (event, scale) {
-//!         (Some(()), None) => client.read_settings()?,
-//!         (Some(()), Some(_)) => client.request(Command::ReadResults)?,
-//!         (None, _) => _ = line.advance(),
-//!     }
-//!     line.service(transducer, &mut device, |_| Continue::<()>(()));
+//!     let scale = scale.ok()??;
+//!
+//!     client.request(Command::ReadResults).ok()?;
+//!     let reading = driver.run(&mut client, |event| match event {
+//!         Event::Finished(Ok(Outcome::Reply(Reply::Results(results)))) => {
+//!             Break(scale.read(results, Quantity::VoltageL1))
+//!         }
+//!         Event::Finished(_) => Break(None),
+//!         _ => Continue(()),
+//!     });
+//!     Some(reading.ok()??.value)
 //! }
-//! assert_eq!(volts.unwrap().value.round(), 230.0);
-//! # Ok::<(), simeas_t::line::Busy>(())
 //! ```
 //!
-//! On a real port, a driver of [`line`](mod@line) takes the place of the simulated line.
+//! A transducer speaks either the *basic mode*, an ASCII protocol for settings and results, or
+//! IEC 60870-5-103, here called the *bus*. If its mode, rate or address is not known, start with
+//! [`Client::discover`].
 //!
 //! **This crate has never met a real SIMEAS T.** It follows the vendor's functional description
-//! (V10, 1997), whose clauses the numbers in these pages name. What it assumes where that is silent
+//! (V10, 1997), and numbers such as 4.3.1 are its clauses. What it assumes where that is silent
 //! is listed in the project's `docs/simeas-t.md`.
 //!
 //! # Roles
@@ -61,9 +52,10 @@
 //! | Be one, in both modes | [`Device`] | 3.1 KiB |
 //! | Only measure | [`measuring::Core`] | 1.6 KiB |
 //! | Listen to the basic mode | [`Decoder`] | 0.2 KiB |
+//! | Listen to both modes, or read a trace | [`monitor::Decoder`] | 0.9 KiB |
 //! | Parse and encode | [`wire`], [`bus::Message`] | |
 //! | Turn points into units | [`Scale`] | |
-//! | Turn wishes into settings | [`plan`] | |
+//! | Calculate the settings of an output | [`plan`] | |
 //!
 //! The first three are [`Machine`](meterwire_line::Machine)s. Only [`Scale`], [`plan`] and a few
 //! conversions in [`settings`] use floating point.
@@ -93,6 +85,7 @@
 //! | `embedded-io`, `embedded-io-async` | The drivers in [`line`](mod@line) |
 //! | `sim` | Its simulated line, for tests on a host. It needs an allocator |
 //! | `defmt`, `serde` | Their traits, for the plain data types |
+//! | `log`, `defmt` | The machines trace their states, timeouts and dropped input, at the level `debug` |
 
 #![no_std]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
@@ -103,8 +96,11 @@ pub mod client;
 mod coded;
 pub mod decoder;
 pub mod device;
+#[cfg(feature = "serde")]
+mod digit_pairs;
 mod firmware;
 pub mod measuring;
+pub mod monitor;
 mod outbox;
 pub mod plan;
 mod quantity;

@@ -11,10 +11,14 @@ const GUARD: Duration = Duration::from_millis(10);
 pub(crate) struct Outbox<const N: usize> {
     pub(crate) buffer: [u8; N],
     pub(crate) timer: TxTimer,
+    /// The part of `buffer` that the caller has yet to get.
     unsent: Range<usize>,
+    /// The message is not sent before this.
     held_until: Option<Instant>,
     line: LineSettings,
+    /// The caller has been told of `line`.
     is_line_set: bool,
+    /// The settings to change to once the message has left the line.
     next_line: Option<LineSettings>,
 }
 
@@ -33,13 +37,17 @@ impl<const N: usize> Outbox<N> {
 
     /// Sends the start of the buffer, not before `held_until`. The line must be free.
     pub(crate) fn send(&mut self, len: usize, held_until: Option<Instant>) {
-        self.line_is_free();
-        (self.unsent, self.held_until) = (0..len, held_until);
+        self.apply_next_line();
+        self.unsent = 0..len;
+        self.held_until = held_until;
     }
 
     /// Changes the line before the next message. The line must be free.
     pub(crate) fn set_line(&mut self, line: LineSettings) {
-        self.is_line_set &= core::mem::replace(&mut self.line, line) == line;
+        if line != self.line {
+            self.line = line;
+            self.is_line_set = false;
+        }
     }
 
     /// Changes the line once the present message has left it.
@@ -47,8 +55,8 @@ impl<const N: usize> Outbox<N> {
         self.next_line = Some(line).filter(|&line| line != self.line);
     }
 
-    /// Makes a change that was waiting for that.
-    pub(crate) fn line_is_free(&mut self) {
+    /// Makes that change now. The last message must have left the line.
+    pub(crate) fn apply_next_line(&mut self) {
         if let Some(line) = self.next_line.take() {
             self.set_line(line);
         }
@@ -79,7 +87,7 @@ impl<const N: usize> Outbox<N> {
         if self.deadline().is_some_and(|deadline| deadline <= now) {
             self.held_until = None;
             if self.is_sent() {
-                self.line_is_free();
+                self.apply_next_line();
             }
         }
     }
@@ -88,7 +96,8 @@ impl<const N: usize> Outbox<N> {
         if !self.has_output() {
             return None;
         }
-        if !core::mem::replace(&mut self.is_line_set, true) {
+        if !self.is_line_set {
+            self.is_line_set = true;
             return Some(Output::SetLine(self.line));
         }
         let unsent = self.buffer.get(self.unsent.clone()).unwrap_or_default();

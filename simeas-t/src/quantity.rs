@@ -1,6 +1,8 @@
 //! The 43 results of Table 7.
 
-use crate::coded::{Coded, coded};
+use meterwire_line::internal::Coded;
+
+use crate::coded::coded;
 
 coded! {
     /// One of the results R1 to R43. The first 26 can drive an analogue output, and the rest are

@@ -25,7 +25,7 @@ impl Results {
     /// The most that four digits hold. A result that would be larger stops here.
     pub const LIMIT: i16 = 9999;
     pub(crate) const ABSENT: i16 = i16::MIN;
-    /// Absent too, and not even sent as blanks that might stand for zero.
+    /// Beyond the end of a short reply. Unlike `ABSENT`, it cannot be a zero that came as blanks.
     const NOT_SENT: i16 = i16::MIN + 1;
     /// What a reply is read into, since it may end early.
     pub(crate) const NONE_SENT: Self = Self([Self::NOT_SENT; Quantity::ALL.len()]);
@@ -41,7 +41,6 @@ impl Results {
     }
 
     /// Sets a result, up to ±[`LIMIT`](Self::LIMIT), or makes it absent.
-    #[inline(never)]
     pub fn set(&mut self, quantity: Quantity, points: Option<i16>) {
         if let Some(slot) = self.0.get_mut(quantity.index()) {
             *slot = points.map_or(Self::ABSENT, |points| points.clamp(-Self::LIMIT, Self::LIMIT));

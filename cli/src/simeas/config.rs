@@ -25,7 +25,7 @@ impl Args {
     pub(super) fn run(self) -> Result {
         let file = self.apply.as_deref().map(SettingsFile::read).transpose()?;
         let target = self.save.as_deref().or(file.is_none().then_some(Path::new("-")));
-        let mut session = self.session.visit(|session| {
+        let mut session = self.session.in_basic_mode(|session| {
             if let Some(path) = target {
                 save(
                     path,
@@ -52,7 +52,7 @@ impl Args {
 
 fn apply(file: &SettingsFile, session: &mut Session) -> Result {
     let wanted = file.over(&session.settings, session.firmware())?;
-    // Settings cannot be read on the bus, so the end of the visit sets the mode.
+    // Settings cannot be read on the bus, so `in_basic_mode` sets the mode last.
     let mut staged = wanted;
     staged.interface.mode = Mode::Basic;
     session.write_settings(&staged).inspect_err(|_| warn("the settings may be applied in part"))?;

@@ -3,14 +3,13 @@ use std::path::PathBuf;
 
 use iec870_5_103::wire::{self as iec103, RawBody};
 use serde_json::{Value, json};
-use simeas_t::bus::{self, FileReader, Message};
-use simeas_t::settings::{Settings, Transformers};
-use simeas_t::wire::{Command, Frame, ParseError, Reply};
-use simeas_t::{Firmware, Reading, Results, Scale};
+use simeas_t::Firmware;
+use simeas_t::bus::{self, Message};
+use simeas_t::monitor::{Damage, Decoder, Event, Observer};
+use simeas_t::wire::{Command, Frame, ParseError};
 
+use super::content::Content;
 use super::settings_file::SettingsFile;
-use super::trace::{Item, Trace};
-use super::values::{Shown, word};
 use crate::capture::CaptureArgs;
 use crate::failure::{Failure, Result};
 use crate::output::{FormatArgs, Report, text, warn};
@@ -30,56 +29,36 @@ pub(crate) struct Args {
     format: FormatArgs,
 }
 
-/// What the trace has shown of one transducer.
-#[derive(Clone)]
-struct Known {
-    firmware: Firmware,
-    settings: Settings,
-    has_scale: bool,
-    /// Whether 120 % or 240 % is known, which only the reply 'h' tells.
-    has_bus_scale: bool,
-    file: FileReader,
-}
-
-/// What a telegram or frame holds, for scripts and for people.
-#[derive(Default)]
-struct Content {
-    keys: Vec<(&'static str, Value)>,
-    words: String,
-}
-
 struct Listing {
     report: Report,
-    assumed: Known,
-    known: HashMap<u8, Known>,
+    /// What is assumed of an address that appears for the first time.
+    assumed: Observer,
+    observers: HashMap<u8, Observer>,
     good: u64,
     bad: u64,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result {
-        let settings = self
-            .settings
-            .map(|path| SettingsFile::read(&path)?.whole(self.firmware))
-            .transpose()?;
-        let assumed = Known {
-            firmware: self.firmware,
-            settings: settings.unwrap_or_default(),
-            has_scale: settings.is_some(),
-            has_bus_scale: settings.is_some(),
-            file: FileReader::new(),
-        };
+        let mut assumed = Observer::new(self.firmware);
+        if let Some(path) = &self.settings {
+            assumed = assumed.with_settings(&SettingsFile::read(path)?.whole(self.firmware)?);
+        }
         let mut capture = self.capture.open()?;
         let report = Report::new(self.format, &["address", "code", "content"]);
-        let mut listing = Listing { report, assumed, known: HashMap::new(), good: 0, bad: 0 };
-        let mut trace = Trace::default();
-        while let Some(bytes) = capture.next_bytes()? {
-            trace.feed(bytes, &mut |item| listing.add(item))?;
+        let mut listing = Listing { report, assumed, observers: HashMap::new(), good: 0, bad: 0 };
+        let mut decoder = Decoder::new();
+        while let Some(mut bytes) = capture.next_bytes()? {
+            while let Some(event) = decoder.decode(&mut bytes) {
+                listing.add(event)?;
+            }
             if self.format.json {
                 listing.report.flush()?;
             }
         }
-        trace.finish(&mut |item| listing.add(item))?;
+        while let Some(event) = decoder.finish() {
+            listing.add(event)?;
+        }
         listing.report.flush()?;
         if listing.bad > 0 {
             capture.why_unverifiable().into_iter().for_each(warn);
@@ -93,9 +72,9 @@ impl Args {
 }
 
 impl Listing {
-    fn add(&mut self, item: Item<'_>) -> Result {
-        let (mut object, row, content) = match item {
-            Item::Telegram(frame) => {
+    fn add(&mut self, event: Event<'_>) -> Result {
+        let (mut object, row, content) = match event {
+            Event::Telegram(frame) => {
                 let (address, content) = self.telegram(&frame);
                 let object = json!({"type": "telegram", "address": address, "code": frame.code(), "data": text::latin1(frame.data())});
                 (
@@ -104,9 +83,9 @@ impl Listing {
                     content.map_err(|error| error.to_string()),
                 )
             }
-            Item::Bus(frame) => {
-                let (address, function) =
-                    (frame.address().map(|it| it.get()), frame.control().map(|it| it.function()));
+            Event::Bus(frame) => {
+                let address = frame.address().map(|it| it.get());
+                let function = frame.control().map(|it| it.function());
                 let object = json!({"type": "frame", "address": address, "function": function});
                 let code = function.map_or("E5".to_owned(), |function| format!("bus {function}"));
                 (
@@ -115,13 +94,23 @@ impl Listing {
                     self.bus_frame(&frame),
                 )
             }
-            Item::Damaged { offset, reason } => (
-                json!({"type": "error", "offset": offset}),
-                Default::default(),
-                Err(format!("at byte {offset}: {reason}")),
-            ),
+            Event::Damaged { offset, reason } => {
+                let hint = match reason {
+                    Damage::Telegram(ParseError::Length { .. }) => {
+                        "; an editor may have added or trimmed blanks"
+                    }
+                    _ => "",
+                };
+                let error = format!("at byte {offset}: {reason}{hint}");
+                (json!({"type": "error", "offset": offset}), Default::default(), Err(error))
+            }
+            _ => return Ok(()),
         };
-        *if content.is_ok() { &mut self.good } else { &mut self.bad } += 1;
+        if content.is_ok() {
+            self.good += 1;
+        } else {
+            self.bad += 1;
+        }
         let Content { keys, words } = content.unwrap_or_else(|error| Content {
             words: format!("error: {error}"),
             keys: vec![("error", error.into())],
@@ -132,20 +121,23 @@ impl Listing {
 
     fn telegram(&mut self, frame: &Frame<'_>) -> (u8, std::result::Result<Content, ParseError>) {
         let as_hexadecimal = frame.address(Firmware::default()).unwrap_or_default().get();
-        // A broadcast reaches any transducer, and a trace may lack the acknowledgement.
         if let Ok(command) = Command::parse(frame, Firmware::default()) {
-            self.known
-                .values_mut()
-                .chain([&mut self.assumed])
-                .for_each(|known| known.doubt(&command));
+            for observer in self.observers.values_mut().chain([&mut self.assumed]) {
+                observer.note_command(&command);
+            }
         }
-        let known = self.known.entry(as_hexadecimal).or_insert_with(|| self.assumed.clone());
+        let observer = self.observer(as_hexadecimal);
         let content = if frame.is_reply() {
-            Reply::parse(frame).map(|reply| known.reply(&reply))
+            observer.read_reply(frame).map(|reply| Content::of_reply(&reply, observer))
         } else {
-            Command::parse(frame, known.firmware).map(|command| Content::of(json!(command)))
+            Command::parse(frame, observer.firmware()).map(|command| Content::of(json!(command)))
         };
-        (frame.address(known.firmware).map_or(as_hexadecimal, |address| address.get()), content)
+        let address = frame.address(observer.firmware());
+        (address.map_or(as_hexadecimal, |address| address.get()), content)
+    }
+
+    fn observer(&mut self, address: u8) -> &mut Observer {
+        self.observers.entry(address).or_insert_with(|| self.assumed.clone())
     }
 
     fn bus_frame(&mut self, frame: &iec103::Frame<'_>) -> std::result::Result<Content, String> {
@@ -162,9 +154,9 @@ impl Listing {
             });
         }
         let (header, body) = RawBody::split(frame.asdu()).map_err(|error| error.to_string())?;
-        let known = self.known.entry(address.get()).or_insert_with(|| self.assumed.clone());
+        let observer = self.observer(address.get());
         let mut content = match Message::parse(frame.asdu()).map_err(|error| error.to_string())? {
-            Some(message) => known.message(&message),
+            Some(message) => Content::of_message(&message, observer),
             None if bus::is_switch(frame) => Content::words("leave the bus mode"),
             None => Content::words(body.type_id.name().unwrap_or("private ASDU")),
         };
@@ -178,124 +170,4 @@ impl Listing {
         content.keys.insert(0, ("asdu", asdu));
         Ok(content)
     }
-}
-
-impl Known {
-    /// Forgets what a command may have changed.
-    fn doubt(&mut self, command: &Command) {
-        self.has_scale &= !"EFOPQ".contains(command.code());
-        match command {
-            Command::SetTransformers(_) => self.settings.transformers = Transformers::default(),
-            Command::SetInterface(new) => {
-                self.has_bus_scale &= new.bus_scale == self.settings.interface.bus_scale
-            }
-            _ => {}
-        }
-    }
-
-    fn reply(&mut self, reply: &Reply) -> Content {
-        self.settings.learn(reply);
-        match *reply {
-            Reply::Results(mut results) => {
-                if self.has_scale && self.firmware.sends_zero_as_blanks() {
-                    results.restore_zeros(self.settings.measuring.method);
-                }
-                return self.results(&results);
-            }
-            Reply::Parameters(parameters) => {
-                (self.firmware, self.has_scale) = (parameters.firmware, true)
-            }
-            Reply::Interface(..) => self.has_bus_scale = true,
-            _ => {}
-        }
-        Content::of(json!(reply))
-    }
-
-    fn message(&mut self, message: &Message) -> Content {
-        match message {
-            Message::Measurands(set) => {
-                let points = set
-                    .iter()
-                    .map(|(quantity, value)| (quantity, value.points(), value.is_overflow()));
-                self.values(points, |scale| {
-                    let readings = scale.bus_readings(set, self.settings.interface.bus_scale);
-                    self.has_bus_scale.then(|| readings.collect())
-                })
-            }
-            Message::FilePart(part) => {
-                self.file.push(part);
-                Content::words(format!("part {} of the file", part.number()))
-            }
-            Message::FileEnd => {
-                self.file.finish().map_or(Content::words("end of an incomplete file"), |results| {
-                    self.results(&results)
-                })
-            }
-            _ => {
-                self.file = FileReader::new();
-                Content::words("request for the file")
-            }
-        }
-    }
-
-    fn results(&self, results: &Results) -> Content {
-        self.values(results.iter().map(|(quantity, points)| (quantity, points, false)), |scale| {
-            Some(scale.readings(results).collect())
-        })
-    }
-
-    fn values(
-        &self,
-        points: impl Iterator<Item = (simeas_t::Quantity, i16, bool)>,
-        readings: impl FnOnce(&Scale) -> Option<Vec<Reading>>,
-    ) -> Content {
-        let (map, mut words): (serde_json::Map<_, _>, Vec<_>) = points
-            .map(|(quantity, points, overflow)| {
-                ((quantity.to_string(), points.into()), word(quantity, points, overflow))
-            })
-            .unzip();
-        let mut keys = vec![("points", map.into())];
-        let scale = Scale::primary(&self.settings);
-        if let Some(readings) = readings(&scale).filter(|_| self.has_scale) {
-            let shown: Vec<_> =
-                readings.into_iter().map(|reading| Shown::new(reading, &scale)).collect();
-            keys.push(("values", shown.iter().map(Shown::to_json).collect()));
-            words = shown.iter().map(Shown::to_word).collect();
-        }
-        Content { keys, words: words.join(" ") }
-    }
-}
-
-impl Content {
-    fn words(words: impl Into<String>) -> Self {
-        Self { keys: Vec::new(), words: words.into() }
-    }
-
-    /// From a command or reply in `serde`'s form: its name, or its name with what it holds.
-    fn of(content: Value) -> Self {
-        let words = match content.as_object().and_then(|object| object.iter().next()) {
-            Some((name, fields)) => format!("{}: {}", name.replace('_', " "), in_words(fields)),
-            None => in_words(&content).replace('_', " "),
-        };
-        Self { keys: vec![("content", content)], words }
-    }
-}
-
-fn in_words(value: &Value) -> String {
-    let nested = |value: &Value| {
-        if value.is_object() || value.is_array() {
-            format!("({})", in_words(value))
-        } else {
-            in_words(value)
-        }
-    };
-    let parts: Vec<_> = match value {
-        Value::Object(map) => {
-            map.iter().map(|(key, value)| format!("{key} {}", nested(value))).collect()
-        }
-        Value::Array(items) => items.iter().map(nested).collect(),
-        Value::String(text) => return text.clone(),
-        plain => return plain.to_string().trim_end_matches(".0").to_owned(),
-    };
-    parts.join(", ")
 }

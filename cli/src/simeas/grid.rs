@@ -35,8 +35,8 @@ impl Grid {
     pub(super) fn sample(&mut self, measuring: &Measuring) -> Sample {
         let hertz = self.frequency.unwrap_or(measuring.frequency.hertz());
         self.phase = (self.phase + TAU * hertz / f64::from(SampleRate::default().get())) % TAU;
-        let (volts, amperes) =
-            (measuring.ranges.voltage.volts(), measuring.ranges.current.amperes());
+        let volts = measuring.ranges.voltage.volts();
+        let amperes = measuring.ranges.current.amperes();
         let voltage = self.voltage.unwrap_or(match volts {
             90 => 57.7,
             180 => 110.0,

@@ -1,6 +1,7 @@
 //! `meterwire simeas`.
 
 mod config;
+mod content;
 mod decode;
 mod grid;
 mod interrupt;
@@ -8,7 +9,6 @@ mod read;
 mod serve;
 mod session;
 mod settings_file;
-mod trace;
 mod values;
 
 use crate::failure::Result;

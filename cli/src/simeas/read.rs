@@ -41,13 +41,13 @@ impl Args {
         let mut session = match &self.settings {
             Some(path) => {
                 let file = SettingsFile::read(path)?;
-                let mut session = self.session.trust(file.whole(self.session.firmware())?)?;
+                let mut session = self.session.assuming(file.whole(self.session.firmware())?)?;
                 if !session.settings.interface.mode.is_bus() {
                     session.check_scale()?;
                 }
                 session
             }
-            None => self.session.visit(|_| Ok(()))?,
+            None => self.session.in_basic_mode(|_| Ok(()))?,
         };
         let settings = session.settings;
         let scale = if self.secondary {
@@ -56,7 +56,7 @@ impl Args {
             Scale::primary(&settings)
         };
         let mut report = Report::new(self.format, &["result", "name", "value", "unit", "remark"]);
-        self.introduce(&session, &mut report)?;
+        self.show_transducer(&session, &mut report)?;
         let present = |results: Results| scale.readings(&results).collect();
         if !settings.interface.mode.is_bus() {
             return self.repeat(&mut report, &scale, || session.results().map(present));
@@ -72,7 +72,7 @@ impl Args {
         })
     }
 
-    fn introduce(&self, session: &Session, report: &mut Report) -> Result {
+    fn show_transducer(&self, session: &Session, report: &mut Report) -> Result {
         let Settings { address, interface, measuring, .. } = session.settings;
         let firmware = self.settings.is_none().then(|| session.firmware().to_string());
         let object = json!({

@@ -37,7 +37,7 @@ pub(crate) struct Args {
 }
 
 /// One transducer on its grid. All clients share it, as they would a serial line.
-struct Bench {
+struct Simulation {
     device: Device,
     grid: Grid,
     sampled_until: Instant,
@@ -52,35 +52,35 @@ impl Args {
         let config =
             Config::default().with_firmware(self.firmware).with_bus_reply_timeout(LATEST_ANSWER);
         let device = Device::restore(config, &stored).map_err(Failure::usage)?;
-        let mut bench = Bench { device, grid: self.grid, sampled_until: Link::now() };
-        bench.measure();
-        let bench = Arc::new(Mutex::new(bench));
-        let sampled = Arc::clone(&bench);
+        let mut simulation = Simulation { device, grid: self.grid, sampled_until: Link::now() };
+        simulation.measure();
+        let simulation = Arc::new(Mutex::new(simulation));
+        let sampled = Arc::clone(&simulation);
         thread::spawn(move || {
             loop {
                 thread::sleep(TURN.into());
                 lock(&sampled).measure();
             }
         });
-        self.serve.serve(TraceStyle::Names, |driver| attend(&bench, driver))
+        self.serve.serve(TraceStyle::Names, |driver| serve_client(&simulation, driver))
     }
 }
 
-fn lock(bench: &Mutex<Bench>) -> MutexGuard<'_, Bench> {
-    bench.lock().unwrap_or_else(PoisonError::into_inner)
+fn lock(simulation: &Mutex<Simulation>) -> MutexGuard<'_, Simulation> {
+    simulation.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn attend(bench: &Mutex<Bench>, driver: &mut Driver) -> Served {
+fn serve_client(simulation: &Mutex<Simulation>, driver: &mut Driver) -> Served {
     loop {
         {
-            let mut bench = lock(bench);
-            bench.answer(driver).inspect_err(|_| bench.drop_reply())?;
+            let mut simulation = lock(simulation);
+            simulation.answer(driver).inspect_err(|_| simulation.drop_reply())?;
         }
         driver.port_mut().wait_readable(None)?;
     }
 }
 
-impl Bench {
+impl Simulation {
     /// Samples up to now. It runs ahead while the core settles, so that a client never has to wait.
     fn measure(&mut self) {
         let now = Link::now();

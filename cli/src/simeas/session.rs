@@ -8,7 +8,7 @@ use simeas_t::settings::{Rate, Settings};
 use simeas_t::wire::{Address, Command, Reply};
 use simeas_t::{Firmware, Results, Scale, bus};
 
-use super::interrupt::finish_first;
+use super::interrupt::defer_interrupt;
 use crate::failure::{Failure, Result};
 use crate::output::warn;
 use crate::port::{Driver, PortArgs, TraceStyle};
@@ -50,12 +50,15 @@ pub(super) struct Session {
 impl SessionArgs {
     /// Runs `work` on a transducer in the basic mode whose settings have been read. One that
     /// belongs on the bus is back there afterwards, whatever has failed.
-    pub(super) fn visit(&self, work: impl FnOnce(&mut Session) -> Result) -> Result<Session> {
+    pub(super) fn in_basic_mode(
+        &self,
+        work: impl FnOnce(&mut Session) -> Result,
+    ) -> Result<Session> {
         let session = self.open(Settings::default())?;
-        finish_first(|| self.there_and_back(session, work))
+        defer_interrupt(|| self.work_and_restore_mode(session, work))
     }
 
-    fn there_and_back(
+    fn work_and_restore_mode(
         &self,
         mut session: Session,
         work: impl FnOnce(&mut Session) -> Result,
@@ -63,7 +66,7 @@ impl SessionArgs {
         if self.baud.is_none() {
             session.discover()?;
         }
-        session.settings = session.read_settings().inspect_err(|_| session.rescue())?;
+        session.settings = session.read_settings().inspect_err(|_| session.return_to_bus())?;
         let worked = work(&mut session);
         let interface = session.settings.interface;
         if interface.mode.is_bus() && session.request(Command::SetInterface(interface)).is_err() {
@@ -78,8 +81,8 @@ impl SessionArgs {
         worked.map(|()| session)
     }
 
-    /// A session with a transducer that is taken to have these settings. Nothing is sent.
-    pub(super) fn trust(&self, mut settings: Settings) -> Result<Session> {
+    /// A session with a transducer that is expect_outcome to have these settings. Nothing is sent.
+    pub(super) fn assuming(&self, mut settings: Settings) -> Result<Session> {
         settings.address = self.address.map_or(settings.address, Address::new);
         settings.interface.rate = self.baud.unwrap_or(settings.interface.rate);
         let mut session = self.open(settings)?;
@@ -141,8 +144,8 @@ impl Session {
         }
     }
 
-    /// Fails if the transducer's points are not worth what the trusted settings say. The reply also names the
-    /// firmware, on which the meaning of a blank result depends.
+    /// Fails if the transducer's points are not worth what the assumed settings say. The reply also
+    /// names the firmware, on which the meaning of a blank result depends.
     pub(super) fn check_scale(&mut self) -> Result {
         let Reply::Parameters(own) = self.request(Command::ReadParameters)? else {
             return Err(unexpected());
@@ -172,11 +175,11 @@ impl Session {
             _ => Continue(()),
         })?;
         self.has_left_bus = matches!(found, Ok(true) | Err(client::Error::LostOffBus));
-        found.map(drop).map_err(Failure::faulty).inspect_err(|_| self.rescue())
+        found.map(drop).map_err(Failure::faulty).inspect_err(|_| self.return_to_bus())
     }
 
     /// Puts back a transducer that has left the bus, when its settings are not known.
-    fn rescue(&mut self) {
+    fn return_to_bus(&mut self) {
         if !self.has_left_bus {
             return;
         }
@@ -188,7 +191,7 @@ impl Session {
             }
         });
         match rescued {
-            Ok(_) => warn("a transducer was taken off the bus, and is back on it"),
+            Ok(_) => warn("a transducer was expect_outcome off the bus, and is back on it"),
             Err(failure) => warn(format_args!(
                 "a transducer is off the bus until it is read or restarted: {failure}"
             )),
@@ -209,7 +212,7 @@ impl Session {
     ) -> Result<T> {
         start(&mut self.client).map_err(Failure::faulty)?;
         self.driver.run(&mut self.client, |event| match event {
-            Event::Finished(result) => Break(taken(result.map(&take))),
+            Event::Finished(result) => Break(expect_outcome(result.map(&take))),
             _ => Continue(()),
         })?
     }
@@ -239,13 +242,13 @@ impl BusSession<'_> {
 
     fn finish<T>(&mut self, take: impl Fn(bus::Outcome) -> Option<T>) -> Result<T> {
         self.driver.run(&mut self.client, |event| match event {
-            bus::Event::Finished(result) => Break(taken(result.map(&take))),
+            bus::Event::Finished(result) => Break(expect_outcome(result.map(&take))),
             _ => Continue(()),
         })?
     }
 }
 
-fn taken<T>(result: std::result::Result<Option<T>, impl std::fmt::Display>) -> Result<T> {
+fn expect_outcome<T>(result: std::result::Result<Option<T>, impl std::fmt::Display>) -> Result<T> {
     result.map_err(Failure::faulty)?.ok_or_else(unexpected)
 }
 

@@ -20,7 +20,7 @@ const HINT: &str = r#"
 # binary = { energy_per_pulse = ["EP+", 10] }    # or pulses_per_hour, above, below
 "#;
 
-/// Wishes in engineering units, which take precedence over the numbers that they stand for.
+/// The outputs in engineering units. They take precedence over the numbers that they stand for.
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Plans {

@@ -11,4 +11,5 @@ mod iec62056;
 mod iec62056_dialogues;
 mod released;
 mod simeas;
+mod verbose;
 mod zdue;

@@ -4,7 +4,7 @@ use meterwire_line::Duration;
 use crate::settings::Rate;
 use crate::wire::Address;
 
-/// Whom a bus [`Client`](super::Client) talks to, and how patiently.
+/// The address, rate and timeouts of a bus [`Client`](super::Client).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Config {

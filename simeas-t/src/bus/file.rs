@@ -1,7 +1,7 @@
 //! The simplified file transfer of all 43 results (5.5).
 //!
-//! The manual draws FAN and NFE as one row each, and the standard makes them two octets. Both are
-//! read, and the standard's are sent.
+//! The manual draws the fault number (FAN) and the part's number (NFE) as one octet each, and the
+//! standard makes them two. Both forms are read, and the standard's is sent.
 
 use iec870_5_103::wire::RawBody;
 use iec870_5_103::wire::disturbance::{MAX_PER_ASDU, OrderType};
@@ -12,7 +12,7 @@ use crate::{Quantity, Results};
 /// The private channel that stands for the results.
 const CHANNEL: u8 = 64;
 const REQUEST_CHANNEL: u8 = OrderType::REQUEST_CHANNEL.get();
-/// The body of ASDUs 24 and 31: TOO, TOV, FAN and ACC.
+/// The body of ASDUs 24 and 31: type of order, type of values, fault number and channel.
 pub(super) const ORDER: [u8; 5] = [REQUEST_CHANNEL, 1, 0, 0, CHANNEL];
 
 /// The type of order in an ASDU 24 or 31 that concerns the results.
@@ -55,7 +55,8 @@ impl FilePart {
     }
 
     fn new(number: u16, points: impl ExactSizeIterator<Item = i16>) -> Option<Self> {
-        let (len, mut values) = (points.len(), [0; MAX_PER_ASDU]);
+        let len = points.len();
+        let mut values = [0; MAX_PER_ASDU];
         values.get_mut(..len)?.iter_mut().zip(points).for_each(|(to, from)| *to = from);
         Some(Self { number, len: len as u8, values })
     }

@@ -1,11 +1,11 @@
 //! The cyclic measurands: their layouts (Tables 17 to 23) and their scale (chapter 7).
 
 use iec870_5_103::wire::{InformationNumber, List, Measurand, RawBody, TypeId};
+use meterwire_line::internal::Coded;
 
 use super::ParseError;
 use crate::Quantity::{self, *};
-use crate::arithmetic::divide;
-use crate::coded::Coded;
+use crate::arithmetic::divide_rounded;
 use crate::quantity::Kind;
 use crate::settings::{BusScale, Method, Mode};
 use crate::units::lacks_frequency;
@@ -14,7 +14,9 @@ use crate::{Reading, Results, Scale};
 pub(super) const PRIVATE_TYPE: TypeId = TypeId::new(140);
 /// The information number of the first method (Table 15).
 const FIRST_METHOD: u8 = 80;
+/// The number of values in the extended layout.
 const LONG: usize = 16;
+/// The number of values in the other layouts.
 const SHORT: usize = 9;
 
 /// Which values a set of measurands holds.
@@ -40,7 +42,8 @@ pub struct Measurands {
     values: [Measurand; LONG],
 }
 
-/// 4096 points of a result are 3412.5 on the bus, or half that.
+/// 4096 points of a result are 3412.5 on the bus at 120 %, and half that at 240 %. This is twice the
+/// first figure, to make it whole.
 const BUS_POINTS: i32 = 6825;
 
 impl BusScale {
@@ -66,7 +69,8 @@ impl Measurands {
         let quantities = set.quantities();
         for (value, &quantity) in set.values.iter_mut().zip(quantities) {
             if let Some(points) = signed_for_bus(results, quantity) {
-                let scaled = divide((points * BUS_POINTS).into(), scale.result_points().into());
+                let scaled =
+                    divide_rounded((points * BUS_POINTS).into(), scale.result_points().into());
                 *value = Measurand::from_points(scaled as i32);
             }
         }

@@ -5,6 +5,7 @@ use iec870_5_103::wire::{
     self, Asdu, Body, Cause, FunctionType, Header, InformationNumber, Point, RawBody, TypeId,
 };
 
+use super::error::ParseError;
 use super::file::{self, FilePart};
 use super::measurands::{Measurands, PRIVATE_TYPE};
 use crate::wire::Address;
@@ -13,7 +14,8 @@ use crate::wire::Address;
 pub(crate) const FUNCTION: FunctionType = FunctionType::new(134);
 /// The longest body, that of a full [`FilePart`].
 const MAX_BODY_LEN: usize = 58;
-const SINGLE: u8 = 0x81;
+/// The variable structure qualifier of an ASDU with one element.
+pub(super) const SINGLE: u8 = 0x81;
 
 /// An ASDU of the transducer's profile.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,38 +30,6 @@ pub enum Message {
     FilePart(FilePart),
     /// ASDU 31: that was all.
     FileEnd,
-}
-
-/// Why an ASDU of the profile cannot be read.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum ParseError {
-    /// Its header or its length is wrong.
-    #[error(transparent)]
-    Asdu(#[from] wire::ParseError),
-    /// Its count of values does not match its length.
-    #[error("the count in ASDU {type_id} does not match its {found} octets")]
-    Length {
-        /// The ASDU's type.
-        type_id: u8,
-        /// The length of its body.
-        found: usize,
-    },
-    /// No layout has this information number and this many values.
-    #[error("no layout has {count} measurands under information number {information}")]
-    Layout {
-        /// The information number.
-        information: u8,
-        /// The number of values.
-        count: usize,
-    },
-}
-
-impl ParseError {
-    pub(super) fn length(body: RawBody<'_>) -> Self {
-        Self::Length { type_id: body.type_id.get(), found: body.data.len() }
-    }
 }
 
 impl Message {
@@ -98,6 +68,7 @@ impl Message {
         body.type_id == TypeId::ORDER && file::order_type(body) == Some(OrderType::REQUEST_CHANNEL)
     }
 
+    /// Builds the ASDU on the stack, and lends it to `send`.
     pub(crate) fn with_asdu<T>(&self, address: Address, send: impl FnOnce(&Asdu<'_>) -> T) -> T {
         let mut octets = [0; MAX_BODY_LEN];
         let mut fill = |from: &mut dyn Iterator<Item = u8>| {

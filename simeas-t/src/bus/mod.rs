@@ -20,15 +20,22 @@
 
 mod client;
 mod config;
+mod error;
+mod event;
 mod file;
+mod job;
 mod measurands;
 mod message;
+mod request;
+mod session;
 pub(crate) mod switch;
 
-pub use client::{Client, Error, Event, Outcome};
+pub use client::Client;
 pub use config::Config;
+pub use error::ParseError;
+pub use event::{Error, Event, Outcome};
 pub use file::{FilePart, FileReader};
 pub use measurands::{Layout, Measurands};
 pub(crate) use message::FUNCTION;
-pub use message::{Message, ParseError};
+pub use message::Message;
 pub use switch::is_switch;

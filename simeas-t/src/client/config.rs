@@ -4,7 +4,7 @@ use crate::Firmware;
 use crate::settings::Rate;
 use crate::wire::Address;
 
-/// Whom a [`Client`](super::Client) talks to, and how patiently.
+/// The address, rate and timeouts of a [`Client`](super::Client).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Config {

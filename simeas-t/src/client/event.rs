@@ -12,7 +12,7 @@ pub enum Event<'a> {
     Finished(Result<Outcome<'a>, Error>),
 }
 
-/// What a job has brought.
+/// The result of a job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -29,7 +29,7 @@ pub enum Outcome<'a> {
     Calibrated(Corrections),
 }
 
-/// What a discovery has learnt.
+/// The transducer that a discovery has found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

@@ -7,13 +7,15 @@ use crate::wire::Command;
 
 /// How long the reference must be constant before a calibration (4.2.1).
 const SETTLING_TIME: Duration = Duration::from_secs(2);
+/// The step of a calibration that sends the reference.
 const CALIBRATION_STEP: usize = 3;
+/// The first of its two steps that restore the ranges and the method.
 const RESTORING_STEP: usize = 5;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Job {
     Request(Command),
-    /// The end of a discovery.
+    /// Reads the firmware of the transducer that a discovery has found.
     Identify {
         was_on_bus: bool,
     },
@@ -39,7 +41,7 @@ impl Job {
                 ];
                 steps.get(step).copied()
             }
-            // It names the firmware, which decides the forms of all that follows.
+            // Its reply names the firmware, which decides the forms of all that follows.
             (_, 0) => Some(ReadParameters),
             (Self::Identify { .. }, _) => None,
             (Self::ReadSettings, _) => {
@@ -59,13 +61,14 @@ impl Job {
     }
 
     /// The wait before a step.
-    pub(super) fn pause(&self, step: usize) -> Option<Duration> {
+    pub(super) fn pause_before(&self, step: usize) -> Option<Duration> {
         matches!((self, step), (Self::CalibrateInputs(..), CALIBRATION_STEP))
             .then_some(SETTLING_TIME)
     }
 
-    /// Where to go on after a step has failed, so as to leave the transducer as it was.
-    pub(super) fn recovery(&self, step: usize) -> Option<usize> {
+    /// Where to go on after a step has failed, so as to leave the transducer as it was. `None` if
+    /// there is nothing to undo.
+    pub(super) fn step_after_failure(&self, step: usize) -> Option<usize> {
         matches!((self, step), (Self::CalibrateInputs(..), 1..=RESTORING_STEP))
             .then_some(RESTORING_STEP.max(step + 1))
     }

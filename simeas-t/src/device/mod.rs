@@ -4,25 +4,41 @@
 //! outputs, and save the [`Stored`] state at each [`Event::Changed`].
 //!
 //! ```
-//! use simeas_t::device::{Config, Device, Stored};
+//! use simeas_t::device::{Config, Device, RestoreError, Stored};
 //! use simeas_t::measuring::Sample;
-//! # let (eeprom, raise_alarm) = ([0xFF; Stored::LEN], drop);
-//! # let (read_converter, set_pins, set_relay) = (Sample::default, |_: [bool; 3]| (), |_: bool| ());
 //!
-//! let stored = Stored::parse(&eeprom).unwrap_or_else(|error| {
-//!     // The factory settings have no calibration, so this must not pass unnoticed.
-//!     raise_alarm(error);
-//!     Stored::default()
-//! });
-//! let mut device = Device::restore(Config::default(), &stored)?;
+//! fn start(eeprom: &[u8], raise_alarm: fn(RestoreError)) -> Result<Device, RestoreError> {
+//!     let stored = Stored::parse(eeprom).unwrap_or_else(|error| {
+//!         // The factory settings have no calibration, so this must not pass unnoticed.
+//!         raise_alarm(error);
+//!         Stored::default()
+//!     });
+//!     Device::restore(Config::default(), &stored)
+//! }
 //!
-//! // Every 625 µs:
-//! device.feed(read_converter());
-//! set_relay(device.core().binary_output());
-//! // Every 128 µs:
-//! set_pins(device.next_pulses());
-//! # Ok::<(), simeas_t::device::RestoreError>(())
+//! fn every_625_microseconds(device: &mut Device, sample: Sample, set_relay: fn(bool)) {
+//!     device.feed(sample);
+//!     set_relay(device.core().binary_output());
+//! }
+//!
+//! fn every_128_microseconds(device: &mut Device, set_pins: fn([bool; 3])) {
+//!     set_pins(device.next_pulses());
+//! }
+//!
+//! assert!(start(&[0xFF; Stored::LEN], |_| {}).is_ok());
 //! ```
+//!
+//! # States
+//!
+//! ```text
+//!          'V' with a bus mode
+//! Basic ─────────────────────────▶ Bus: awaiting a reset ─▶ identifying ─▶ identified ─▶ complete
+//!   ▲                               │                    reset      class 1 poll    class 1 poll
+//!   └───── the switch frame ────────┘ (in any of the four)
+//! ```
+//!
+//! The stored mode decides where it starts. The device only answers, so it waits for no reply. Its
+//! timers delay an answer, and a change of the line until the answer has left it.
 
 mod config;
 mod event;
@@ -36,6 +52,7 @@ pub use stored::{RestoreError, Stored};
 
 use iec870_5_103::link::{self, Secondary, Service};
 use iec870_5_103::wire::{self as iec103, Control, SecondaryFunction};
+use meterwire_line::internal::trace;
 use meterwire_line::{Instant, LineError, Machine, Output};
 
 use crate::bus;
@@ -60,6 +77,7 @@ pub struct Device {
     protocol: Protocol,
     /// It sends all of the basic mode, and sets the line for both.
     outbox: Outbox<MAX_TELEGRAM_LEN>,
+    /// It is reported at the next `poll`, before the reply goes out.
     event: Option<Event>,
     is_idle: bool,
 }
@@ -79,6 +97,13 @@ impl Protocol {
         let line = settings.interface.line();
         let config = config.with_line(line).with_reaction_time(line.baud.bit_times(BUS_PAUSE_BITS));
         Self::Bus(Secondary::new(settings.address.into(), config), Station::default())
+    }
+
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Basic(_) => "basic mode",
+            Self::Bus(..) => "bus",
+        }
     }
 }
 
@@ -129,6 +154,7 @@ impl Device {
         self.is_idle
     }
 
+    /// Inlined so that the device is built in place. Each copy of it would take 3 KiB of stack.
     #[inline(always)]
     fn build(config: Config, stored: &Stored) -> Self {
         Self {
@@ -152,32 +178,46 @@ impl Device {
             Some(decoder::Event::Frame(frame))
                 if !frame.is_reply() && frame.address(*firmware).is_ok_and(is_own) =>
             {
-                let (code, command) = (frame.code(), Command::parse(&frame, *firmware));
+                let code = frame.code();
+                let command = Command::parse(&frame, *firmware);
                 self.answer(now, code, command);
             }
-            Some(decoder::Event::Damaged(error)) => self.event = Some(Event::Damaged(error)),
-            _ => {}
+            Some(decoder::Event::Frame(frame)) => {
+                trace!("device: dropped '{}': a reply, or for another address", frame.code());
+            }
+            Some(decoder::Event::Damaged(error)) => self.report_damage(error),
+            None => {}
         }
     }
 
-    #[inline(never)]
+    fn report_damage(&mut self, error: ParseError) {
+        trace!("device: dropped a telegram: {}", error);
+        self.event.get_or_insert(Event::Damaged(error));
+    }
+
+    fn switch_to(&mut self, protocol: Protocol) {
+        trace!("device: {} -> {}", self.protocol.name(), protocol.name());
+        self.protocol = protocol;
+    }
+
     fn answer(&mut self, now: Instant, code: char, command: Result<Command, ParseError>) {
         let delay = self.stored().settings.interface.reply_delay();
         let outcome =
             command.map_err(Refusal::Invalid).and_then(|command| self.carry_out(&command));
         let len = outcome.unwrap_or_else(|reason| {
+            trace!("device: refused '{}': {}", code, reason);
             self.event = Some(Event::Refused { command: code, reason });
             self.encode(&Reply::Refused).unwrap_or(0)
         });
         self.outbox.timer.answered(now);
         self.outbox.send(len, (delay.as_micros() > 0).then(|| now + delay));
         if let Ok(Command::SetInterface(interface)) = command {
-            self.protocol = Protocol::new(&self.stored().settings, self.link_config);
+            self.switch_to(Protocol::new(&self.stored().settings, self.link_config));
             self.outbox.set_line_afterwards(interface.line());
         }
     }
 
-    /// Gives the length of the reply, which is then in the outbox's buffer.
+    /// Returns the length of the reply, which is then in the outbox's buffer.
     fn carry_out(&mut self, command: &Command) -> Result<usize, Refusal> {
         if let Some(reply) = self.transducer.report(command) {
             return self.encode(&reply?);
@@ -202,14 +242,15 @@ impl Device {
         self.outbox
             .send(len.unwrap_or(0), Some(now + interface.rate.baud().bit_times(BUS_PAUSE_BITS)));
         self.outbox.set_line_afterwards(interface.rate.basic_line());
-        self.protocol = Protocol::Basic(Decoder::new());
+        self.switch_to(Protocol::Basic(Decoder::new()));
     }
 
     fn next_output(&mut self, now: Instant, tx: &mut [u8]) -> Output<Event> {
         loop {
-            if let Some(output) =
-                self.event.take().map(Output::Event).or_else(|| self.outbox.poll(now, tx))
-            {
+            if let Some(event) = self.event.take() {
+                return Output::Event(event);
+            }
+            if let Some(output) = self.outbox.poll(now, tx) {
                 return output;
             }
             let deadline = self.outbox.deadline();
@@ -225,10 +266,11 @@ impl Device {
                     return Output::Event(Event::LeftBus);
                 }
                 Output::Event(request) => {
-                    self.outbox.line_is_free();
+                    self.outbox.apply_next_line();
                     station.answer(request, &self.transducer);
                 }
                 Output::Transmit { len, last } => return Output::Transmit { len, last },
+                // The outbox sets the line for both modes.
                 Output::SetLine(_) => {}
                 Output::Wait(until) => return Output::Wait(Instant::earliest(deadline, until)),
             }
@@ -243,7 +285,10 @@ impl Machine for Device {
         let mut rest = bytes;
         while !(rest.is_empty() || self.event.is_some() || self.outbox.has_output()) {
             match &mut self.protocol {
-                _ if !self.outbox.is_sent() => rest = &[],
+                _ if !self.outbox.is_sent() => {
+                    trace!("device: dropped {} bytes: a reply waits for its delay", rest.len());
+                    rest = &[];
+                }
                 Protocol::Basic(_) => self.receive(now, &mut rest),
                 Protocol::Bus(link, _) => {
                     return bytes.len() - rest.len() + link.handle_input(now, rest);
@@ -257,7 +302,7 @@ impl Machine for Device {
         match &mut self.protocol {
             Protocol::Basic(decoder) => {
                 if let Some(decoder::Event::Damaged(error)) = decoder.finish() {
-                    self.event.get_or_insert(Event::Damaged(error));
+                    self.report_damage(error);
                 }
             }
             Protocol::Bus(link, _) => link.handle_line_error(now, error),

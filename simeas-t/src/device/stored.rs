@@ -4,7 +4,7 @@ use crc::{CRC_16_IBM_SDLC, Crc, NoTable};
 
 use crate::Firmware;
 use crate::settings::{Calibration, Settings};
-use crate::wire::{Cursor, FieldError, Outcome};
+use crate::wire::{Cursor, FieldError, FieldResult};
 
 const VERSION: u8 = 1;
 const CRC: Crc<u16, NoTable> = Crc::<u16, NoTable>::new(&CRC_16_IBM_SDLC);
@@ -62,6 +62,7 @@ impl Stored {
     ///
     /// If the bytes are blank, damaged, or of a later release.
     pub fn parse(bytes: &[u8]) -> Result<Self, RestoreError> {
+        // Only the length of this version is known. For another, the CRC is sought at the end.
         let bytes =
             bytes.get(..Self::LEN).filter(|own| own.starts_with(&[VERSION])).unwrap_or(bytes);
         let [content @ .., low, high] = bytes else { return Err(RestoreError::Checksum) };
@@ -71,19 +72,20 @@ impl Stored {
         if version != VERSION {
             return Err(RestoreError::Version(version));
         }
-        let (mut stored, mut cursor) =
-            (Self::default(), Cursor::for_command(text, Firmware::V02_02_00));
+        let mut stored = Self::default();
+        let mut cursor = Cursor::for_command(text, Firmware::V02_02_00);
         stored.fields(&mut cursor)?;
         cursor.finish()?;
         Ok(stored)
     }
 
-    pub(super) fn check(&self, firmware: Firmware) -> Outcome {
+    pub(super) fn check(&self, firmware: Firmware) -> FieldResult {
         self.settings.check(firmware)?;
         self.calibration.clone().fields(&mut Cursor::for_writing(&mut [], firmware))
     }
 
-    fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    /// The settings are stored as the data of the commands that would set them.
+    fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         for index in 0.. {
             let Some(mut command) = self.settings.command(index) else { break };
             command.fields(cursor)?;

@@ -2,7 +2,7 @@
 
 use super::{Refusal, Stored};
 use crate::Firmware;
-use crate::arithmetic::divide;
+use crate::arithmetic::divide_rounded;
 use crate::measuring::{Config, Core, Sample};
 use crate::settings::{Corrections, Date, InstrumentRange, Reference};
 use crate::wire::{Command, FieldError, Parameters, Reply};
@@ -16,6 +16,7 @@ pub(super) struct Transducer {
 }
 
 impl Transducer {
+    /// Inlined so that the core is built in place.
     #[inline(always)]
     pub(super) fn new(config: Config, stored: &Stored) -> Self {
         let measuring = &stored.settings.measuring;
@@ -82,7 +83,6 @@ impl Transducer {
             {
                 return Err(zero_code("an instrument's range", 15));
             }
-
             _ => self.stored.settings.apply(command),
         }
         self.stored.calibration.date = date_of(command).unwrap_or(before.calibration.date);
@@ -106,6 +106,7 @@ fn date_of(command: &Command) -> Option<Date> {
     }
 }
 
+/// The refusal of the code 00, which a telegram can carry but the manual does not provide for.
 fn zero_code(field: &'static str, max: i32) -> Refusal {
     Refusal::Invalid(FieldError::OutOfRange { field, found: 0, min: 1, max }.into())
 }
@@ -116,5 +117,6 @@ fn factors(reference: Reference, inputs: [u32; 3]) -> Result<[u16; 3], Refusal> 
     if inputs.iter().any(|&input| 10 * (i64::from(input) - wanted).abs() > wanted) {
         return Err(Refusal::Deviation);
     }
-    Ok(inputs.map(|input| divide(i64::from(Corrections::UNITY) * wanted, input.into()) as u16))
+    Ok(inputs
+        .map(|input| divide_rounded(i64::from(Corrections::UNITY) * wanted, input.into()) as u16))
 }

@@ -1,11 +1,14 @@
 //! The three analogue outputs and their pulse streams (3.2, 3.3).
 
 use crate::Results;
-use crate::arithmetic::divide;
+use crate::arithmetic::divide_rounded;
 use crate::settings::{Characteristic, Corrections, Measuring, OutputNumber};
 
+/// The steps in one cycle of a pulse stream.
 const CYCLE: u16 = 2048;
+/// The pulses in a cycle that give no signal.
 const ZERO: u16 = CYCLE / 2;
+/// The level of 4 mA out of 20.
 const LIVE_ZERO: i32 = Characteristic::NOMINAL_LEVEL / 5;
 /// Levels per point, in tenths: 1024 points are 110 % of the nominal signal (4.2.2).
 const TENTHS_PER_POINT: i64 = 44;
@@ -16,6 +19,7 @@ const TENTHS_PER_POINT: i64 = 44;
 /// for a call of [`feed`](super::Core::feed).
 #[derive(Debug, Clone, Default)]
 pub struct PulseStream {
+    /// The part of a pulse that is due but not yet given, in 2048ths.
     owed: u32,
 }
 
@@ -32,6 +36,7 @@ impl PulseStream {
 
 #[derive(Debug, Clone)]
 pub(super) struct Analogue {
+    /// The points at which the command 'K' holds all outputs.
     pub(super) fixed: Option<u16>,
     pub(super) levels: [i32; 3],
     pub(super) pulses: [u16; 3],
@@ -59,19 +64,20 @@ impl Analogue {
             };
             let correction = output.of(&corrections.outputs);
             let gain = correction.gain;
-            let points = divide(
+            let points = divide_rounded(
                 tenths * i64::from(gain.numerator),
                 TENTHS_PER_POINT * i64::from(gain.denominator),
             );
             let pulses = points + i64::from(correction.zero) + i64::from(ZERO);
-            *output.of_mut(&mut self.levels) = divide(tenths, 10) as i32;
+            *output.of_mut(&mut self.levels) = divide_rounded(tenths, 10) as i32;
             *output.of_mut(&mut self.pulses) = pulses.clamp(0, i64::from(CYCLE - 1)) as u16;
         }
     }
 
     #[inline]
     pub(super) fn next_pulses(&mut self) -> [bool; 3] {
-        let ([a, b, c], [first, second, third]) = (&mut self.streams, self.pulses);
+        let [a, b, c] = &mut self.streams;
+        let [first, second, third] = self.pulses;
         [a.step(first), b.step(second), c.step(third)]
     }
 }

@@ -28,6 +28,7 @@ impl Binary {
         }
     }
 
+    /// Moves the energy pulses on by one sample.
     pub(super) fn tick(&mut self) {
         self.countdown = self.countdown.saturating_sub(1);
         if self.countdown == 0 && self.pulses_owed > 0 {
@@ -42,8 +43,8 @@ impl Binary {
         }
     }
 
-    /// A violation starts past the limit, and ends 2 % of the limit short of it.
-    pub(super) fn watch(&mut self, setting: &BinaryOutput, results: &Results) {
+    /// Compares a result with the limit. A violation ends only when the result is back by 2 % of it.
+    pub(super) fn check_limit(&mut self, setting: &BinaryOutput, results: &Results) {
         let limit = i64::from(setting.value);
         let hysteresis = if self.is_violated { (limit.abs() / 50).max(1) } else { 0 };
         let points = |quantity| results.get(quantity).map(i64::from);

@@ -1,8 +1,8 @@
 //! From the means of a window to the results R1 to R26 (3.1.2).
 
+use super::angle;
 use super::window::Means;
-use super::{angle, narrow};
-use crate::arithmetic::divide;
+use crate::arithmetic::{clamp_to_i16, divide_rounded};
 use crate::settings::{Corrections, Method};
 use crate::{Firmware, Quantity, Results};
 
@@ -18,9 +18,9 @@ pub(super) struct Powers {
 }
 
 impl Powers {
-    /// 0 at unity, and negative for a capacitive load (3.7.4).
+    /// In points: 0 at unity, and negative for a capacitive load (3.7.4).
     fn power_factor(&self) -> i64 {
-        let from_unity = 4096 - divide(4096 * self.active.abs(), self.apparent).min(4096);
+        let from_unity = 4096 - divide_rounded(4096 * self.active.abs(), self.apparent).min(4096);
         if self.reactive < 0 { -from_unity } else { from_unity }
     }
 }
@@ -37,7 +37,8 @@ pub(super) struct Evaluation {
 impl Evaluation {
     pub(super) fn new(means: &Means, method: Method) -> Self {
         let rms = means.squares.map(root);
-        let ([u1, u2, u3, i1, i2, i3, ..], [p1, p2, p3, q1, q2, q3]) = (rms, means.products);
+        let [u1, u2, u3, i1, i2, i3, ..] = rms;
+        let [p1, p2, p3, q1, q2, q3] = means.products;
         let phases = [(p1, q1, u1, i1), (p2, q2, u2, i2), (p3, q3, u3, i3)].map(
             |(active, reactive, u, i)| Powers {
                 active,
@@ -46,7 +47,7 @@ impl Evaluation {
             },
         );
         let [first, ..] = phases;
-        let mean = |part: fn(&Powers) -> i64| divide(phases.iter().map(part).sum(), 3);
+        let mean = |part: fn(&Powers) -> i64| divide_rounded(phases.iter().map(part).sum(), 3);
         let total = match method {
             Method::SinglePhase | Method::ThreeWireBalanced | Method::FourWireBalanced => first,
             Method::ThreeWire | Method::FourWire | Method::PerPhase => Powers {
@@ -81,11 +82,11 @@ impl Evaluation {
         let last_angle = results.get(Quantity::Angle).unwrap_or(0);
         let mut set = |number: u8, points: i64| {
             if let Some(quantity) = Quantity::from_number(number) {
-                results.set(quantity, Some(narrow(points as i32)));
+                results.set(quantity, Some(clamp_to_i16(points as i32)));
             }
         };
         let rms = |sixteenths: u32| i64::from((sixteenths + 16) / 32);
-        let power = |power| divide(power, POWER_END / 8192);
+        let power = |power| divide_rounded(power, POWER_END / 8192);
         let power_factor = |powers| if is_loaded(powers) { powers.power_factor() } else { 0 };
 
         let [direct @ .., voltage_sum, current_sum] = self.rms;
@@ -97,8 +98,11 @@ impl Evaluation {
         set(Quantity::ReactivePower.number(), power(reactive));
         set(Quantity::ApparentPower.number(), power(apparent));
         set(Quantity::PowerFactor.number(), power_factor(&self.total));
-        let angle =
-            if is_loaded(&self.total) { angle::near(last_angle, active, reactive) } else { 0 };
+        let angle = if is_loaded(&self.total) {
+            angle::with_hysteresis(last_angle, active, reactive)
+        } else {
+            0
+        };
         set(Quantity::Angle.number(), angle.into());
         for (phase, powers) in (0..).zip(&self.phases) {
             set(Quantity::ActivePowerL1.number() + phase, power(powers.active));
@@ -109,7 +113,6 @@ impl Evaluation {
 }
 
 /// The square root in sixteenths.
-#[inline(never)]
 fn root(square: i64) -> u32 {
     (square.max(0).unsigned_abs() << 8).isqrt() as u32
 }

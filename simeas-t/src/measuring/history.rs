@@ -1,7 +1,7 @@
 //! The recent voltages, and from them the voltages of a quarter period ago (3.1.1).
 
 use super::window::{ONE_SAMPLE, PERIODS};
-use crate::arithmetic::divide;
+use crate::arithmetic::divide_rounded;
 
 /// A quarter period of 11 Hz at the highest sample rate, and half the taps.
 const LEN: usize = 128;
@@ -35,7 +35,8 @@ impl History {
                 (0..TAPS as i64).filter(|&other| other != tap).map(|other| place - (other << 16));
             let product = distances.fold(1 << 24, |product, distance| (product * distance) >> 16);
             *weight =
-                divide(product * divisor.signum(), divisor.abs() << (24 - WEIGHT_BITS)) as i16;
+                divide_rounded(product * divisor.signum(), divisor.abs() << (24 - WEIGHT_BITS))
+                    as i16;
         }
     }
 

@@ -32,6 +32,7 @@ mod window;
 pub use analogue::PulseStream;
 pub use config::{Config, Sample, SampleRate};
 
+use crate::arithmetic::clamp_to_i16;
 use crate::settings::{Corrections, Measuring, Method, OutputNumber};
 use crate::{Quantity, Results};
 use analogue::Analogue;
@@ -44,6 +45,8 @@ use window::{Means, Signals, Window};
 
 /// Windows that pass before the period is known, whatever the frequency.
 const SETTLING_WINDOWS: u8 = 5;
+/// Windows that may hold samples from before a change of method or range.
+const RESCALING_WINDOWS: u8 = 3;
 
 /// Turns samples into the results R1 to R43, and those into the outputs.
 #[derive(Debug, Clone)]
@@ -70,7 +73,7 @@ impl Core {
         Self::corrected(config, measuring, Corrections::default())
     }
 
-    /// Inlined, as each copy of a core on its way to its place takes 1.6 KiB of stack.
+    /// Inlined so that the core is built in place. Each copy of it would take 1.6 KiB of stack.
     #[inline(always)]
     pub(crate) fn corrected(
         config: Config,
@@ -104,7 +107,7 @@ impl Core {
             self.period = PeriodMeter::new(self.config.sample_rate, measuring.frequency);
             self.discard(SETTLING_WINDOWS);
         } else if is_rescaled {
-            self.discard(3);
+            self.discard(RESCALING_WINDOWS);
         }
         if is_rescaled || old.binary.energy_per_count() != measuring.binary.energy_per_count() {
             self.counters = Counters::default();
@@ -128,7 +131,7 @@ impl Core {
     /// Takes the next sample. `true` if there are new results, as after every three periods.
     /// Such a call takes about 40 times as long as the others.
     pub fn feed(&mut self, sample: Sample) -> bool {
-        let (voltages, currents) = self.condition(sample);
+        let (voltages, currents) = self.four_wire_inputs(sample);
         self.history.push(voltages);
         self.period.feed(&self.history);
         self.binary.tick();
@@ -182,7 +185,7 @@ impl Core {
     }
 
     /// Corrects the inputs, and makes any connection look like one of four wires.
-    fn condition(&self, sample: Sample) -> ([i16; 3], [i16; 3]) {
+    fn four_wire_inputs(&self, sample: Sample) -> ([i16; 3], [i16; 3]) {
         let corrected = |[a, b, c]: [i16; 3], [ka, kb, kc]: [u16; 3]| {
             let times =
                 |counts: i16, factor: u16| (i32::from(counts) * i32::from(factor) + 512) >> 10;
@@ -191,13 +194,21 @@ impl Core {
         let [mut u1, mut u2, mut u3] = corrected(sample.voltages, self.corrections.voltages);
         let [i1, mut i2, i3] = corrected(sample.currents, self.corrections.currents);
         if matches!(self.measuring.method, Method::ThreeWire | Method::ThreeWireBalanced) {
+            // The voltage of an artificial star point.
             let star = (u1 + u2 + u3) / 3;
-            (u1, u2, u3, i2) = (u1 - star, u2 - star, u3 - star, -i1 - i3);
+            u1 -= star;
+            u2 -= star;
+            u3 -= star;
+            // Without a neutral, the three currents sum to zero.
+            i2 = -i1 - i3;
         }
-        ([narrow(u1), narrow(u2), narrow(u3)], [narrow(i1), narrow(i2), narrow(i3)])
+        (
+            [clamp_to_i16(u1), clamp_to_i16(u2), clamp_to_i16(u3)],
+            [clamp_to_i16(i1), clamp_to_i16(i2), clamp_to_i16(i3)],
+        )
     }
 
-    #[inline(never)]
+    /// Turns the window that has ended into results. `false` if it is discarded.
     fn end_window(&mut self) -> bool {
         let means = self.window.close();
         let evaluation = Evaluation::new(&means, self.measuring.method);
@@ -215,7 +226,7 @@ impl Core {
         self.count_energy(&evaluation, &means);
         self.results.retain(self.measuring.method);
         self.has_results = true;
-        self.binary.watch(&self.measuring.binary, &self.results);
+        self.binary.check_limit(&self.measuring.binary, &self.results);
         self.update_outputs();
         true
     }
@@ -235,8 +246,4 @@ impl Core {
         let results = self.has_results.then_some(&self.results);
         self.analogue.update(&self.measuring, &self.corrections, results);
     }
-}
-
-fn narrow(value: i32) -> i16 {
-    value.clamp(i16::MIN.into(), i16::MAX.into()) as i16
 }

@@ -2,8 +2,8 @@
 
 use super::history::History;
 use super::window::{ONE_SAMPLE, PERIODS};
-use super::{Sample, SampleRate, narrow};
-use crate::arithmetic::divide;
+use super::{Sample, SampleRate};
+use crate::arithmetic::{clamp_to_i16, divide_rounded};
 use crate::settings::{NominalFrequency, VoltageRange};
 
 /// The result that stands for "no frequency": 5 Hz below the nominal one.
@@ -14,20 +14,25 @@ const NO_FREQUENCY: i16 = -4096;
 pub(super) struct PeriodMeter {
     rate: SampleRate,
     nominal: NominalFrequency,
-    /// A difference over a third of a period has no offset and next to no third harmonic.
-    comb: usize,
+    /// A third of a period, in whole samples. The filter starts from the difference of two samples so
+    /// far apart, which has no offset and next to no third harmonic.
+    comb_delay: usize,
     /// Four low-passes with their corner near the nominal frequency, in counts, Q12.
     stages: [i32; 4],
     /// Their coefficient, Q16.
     smoothing: i32,
+    /// The bounds of a plausible period.
     shortest: u32,
     longest: u32,
+    /// The time since the last rising zero crossing.
     since_crossing: u32,
     /// The last periods, or 0 for one that was out of bounds.
     periods: [u32; PERIODS as usize],
+    /// The length of three periods, as last measured.
     window: u32,
     /// The measurement before the last, which a failing voltage has not disturbed.
     earlier_window: u32,
+    /// The frequency in points.
     points: i16,
 }
 
@@ -43,9 +48,9 @@ impl PeriodMeter {
         Self {
             rate,
             nominal,
-            comb: (period / (3 * ONE_SAMPLE)) as usize,
+            comb_delay: (period / (3 * ONE_SAMPLE)) as usize,
             stages: [0; 4],
-            smoothing: divide(6 << 32, period.into()) as i32,
+            smoothing: divide_rounded(6 << 32, period.into()) as i32,
             shortest,
             longest,
             since_crossing: u32::MAX,
@@ -62,8 +67,10 @@ impl PeriodMeter {
     }
 
     pub(super) fn feed(&mut self, history: &History) {
-        let ([now, ..], [earlier, ..], [.., before]) =
-            (history.ago(0), history.ago(self.comb), self.stages);
+        let [now, ..] = history.ago(0);
+        let [earlier, ..] = history.ago(self.comb_delay);
+        // The filter's output before and after this sample.
+        let [.., before] = self.stages;
         let mut after = (i32::from(now) - i32::from(earlier)) << 12;
         for stage in &mut self.stages {
             *stage += ((i64::from(after - *stage) * i64::from(self.smoothing)) >> 16) as i32;
@@ -71,7 +78,7 @@ impl PeriodMeter {
         }
         self.since_crossing = self.since_crossing.saturating_add(ONE_SAMPLE);
         if before < 0 && after >= 0 {
-            let ago = divide(i64::from(after) << 16, i64::from(after - before)) as u32;
+            let ago = divide_rounded(i64::from(after) << 16, i64::from(after - before)) as u32;
             let period = core::mem::replace(&mut self.since_crossing, ago).saturating_sub(ago);
             let is_plausible = (self.shortest..=self.longest).contains(&period);
             let [_, older, newer] = self.periods;
@@ -85,13 +92,16 @@ impl PeriodMeter {
         let range_end = 16 * Sample::RANGE_END as u32;
         let is_periodic = !self.periods.contains(&0) && self.since_crossing <= self.longest;
         if voltage < range_end / 5 || !is_periodic {
-            (self.points, self.window) = (NO_FREQUENCY, self.earlier_window);
+            self.points = NO_FREQUENCY;
+            self.window = self.earlier_window;
         } else if voltage * u32::from(range.volts()) >= 30 * range_end {
             self.earlier_window = core::mem::replace(&mut self.window, self.periods.iter().sum());
-            let (window, second) = (i64::from(self.window), i64::from(self.rate.get()) << 16);
+            let window = i64::from(self.window);
+            let second = i64::from(self.rate.get()) << 16;
+            // The deviation from the nominal frequency in thirds of a hertz, times `window`.
             let thirds_off =
                 3 * i64::from(PERIODS) * second - i64::from(self.nominal.thirds()) * window;
-            self.points = narrow(divide(thirds_off * 4096, 3 * 5 * window) as i32);
+            self.points = clamp_to_i16(divide_rounded(thirds_off * 4096, 3 * 5 * window) as i32);
         }
         self.points
     }

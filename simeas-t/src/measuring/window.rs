@@ -3,7 +3,7 @@
 //! Each window fades into the next. Whole periods still cancel, whatever the shape of the fade, and
 //! so does most of what the products of high harmonics fold back below half the sample rate.
 
-use crate::arithmetic::divide;
+use crate::arithmetic::divide_rounded;
 
 pub(super) const PERIODS: u32 = 3;
 /// Times are in samples, Q16.
@@ -71,7 +71,8 @@ impl Sums {
             };
         }
         unrolled!(0 1 2 3 4 5 6 7 8 9 10; 11 12 13);
-        let ([u1, u2, u3, .., d1, d2, d3], [_, _, _, i1, i2, i3, ..]) = (*weighted, *signals);
+        let [u1, u2, u3, .., d1, d2, d3] = *weighted;
+        let [_, _, _, i1, i2, i3, ..] = *signals;
         let [p1, p2, p3, q1, q2, q3] = &mut self.products;
         *p1 += times(u1, i1);
         *p2 += times(u2, i2);
@@ -93,6 +94,7 @@ impl Sums {
 pub(super) struct Means {
     pub(super) squares: [i64; SQUARED],
     pub(super) products: [i64; PRODUCTS],
+    /// The length of the window in samples, Q16.
     pub(super) len: u32,
 }
 
@@ -123,7 +125,6 @@ impl Window {
     }
 
     /// The next window's weight rises as 3x² − 2x³.
-    #[inline(never)]
     fn fade(&mut self, signals: &Signals, into_fade: u32) {
         let x = i64::from((into_fade / FADE).min(ONE_SAMPLE));
         let weight = ((x * x * ((3 << 16) - 2 * x)) >> 32) as i32;
@@ -134,6 +135,7 @@ impl Window {
         self.next.add(&weighted, signals);
     }
 
+    /// Ends the window. What has faded into the next one stays as that one's start.
     pub(super) fn close(&mut self) -> Means {
         self.elapsed -= self.len;
         let mut ended = core::mem::replace(&mut self.sums, core::mem::take(&mut self.next));
@@ -141,6 +143,7 @@ impl Window {
         self.without_offsets(ended)
     }
 
+    /// Sets the length of the next window.
     pub(super) fn open(&mut self, len: u32) {
         self.len = len;
     }
@@ -148,9 +151,9 @@ impl Window {
     /// The mean of a product, less the product of the means.
     fn without_offsets(&self, Sums { plain, mut squares, mut products }: Sums) -> Means {
         let len = i64::from(self.len);
-        let offsets = plain.map(|sum| divide(i64::from(sum) << 24, len));
+        let offsets = plain.map(|sum| divide_rounded(i64::from(sum) << 24, len));
         let centre = |sum: &mut i64, a: i64, b: i64| {
-            *sum = divide(*sum << 16, len) - ((a * b + (1 << 15)) >> 16)
+            *sum = divide_rounded(*sum << 16, len) - ((a * b + (1 << 15)) >> 16)
         };
         squares.iter_mut().zip(offsets).for_each(|(sum, offset)| centre(sum, offset, offset));
         let [u1, u2, u3, i1, i2, i3, .., d1, d2, d3] = offsets;

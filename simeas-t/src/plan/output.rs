@@ -84,8 +84,10 @@ impl OutputPlan {
             let input = scale.measurable(quantity, measured)? / f64::from(quantity.range_end());
             Ok(Point { input, output: output(signal)? })
         };
-        let ([from, to], [signal_from, signal_to]) = (self.measured, self.signal);
-        let (start, end) = (point([from, signal_from])?, point([to, signal_to])?);
+        let [from, to] = self.measured;
+        let [signal_from, signal_to] = self.signal;
+        let start = point([from, signal_from])?;
+        let end = point([to, signal_to])?;
         let knee = self.knee.map(point).transpose()?;
         let slopes = [start.slope_to(knee.unwrap_or(end))?, knee.unwrap_or(start).slope_to(end)?];
         let limits = match self.limits {
@@ -134,8 +136,8 @@ impl OutputPlan {
         label(&mut labels.spans.starts, from, 9999);
         label(&mut labels.spans.ends, to, 9999);
         if firmware.has_long_forms() {
-            let ([measured, signal], [lower, upper]) =
-                (self.knee.unwrap_or_default(), self.limits.unwrap_or_default());
+            let [measured, signal] = self.knee.unwrap_or_default();
+            let [lower, upper] = self.limits.unwrap_or_default();
             label(&mut labels.instruments.ends.lower, start, 99);
             label(&mut labels.instruments.ends.upper, end, 99);
             label(&mut labels.knees.measured, measured, 9999);
@@ -167,14 +169,16 @@ fn quantise(
         ..Characteristic::default()
     };
     if let Some(knee) = knee {
-        (line.slope_below_knee, line.knee) = match (below, digits(knee.input * 4096.0)?) {
-            // Two zeros would mean a straight line.
-            (0, 0) => (0, if knee.input < 0.0 { -1 } else { 1 }),
-            bent => bent,
-        };
+        line.slope_below_knee = below;
+        line.knee = digits(knee.input * 4096.0)?;
+        // Two zeros would mean a straight line, so the knee moves by one point.
+        if below == 0 && line.knee == 0 {
+            line.knee = if knee.input < 0.0 { -1 } else { 1 };
+        }
     }
     if let Some([lower, upper]) = limits {
-        (line.lower_limit, line.upper_limit) = (numerator(lower)?, numerator(upper)?);
+        line.lower_limit = numerator(lower)?;
+        line.upper_limit = numerator(upper)?;
     }
     Some(line)
 }

@@ -3,7 +3,7 @@
 use core::ops::RangeInclusive;
 
 use crate::Quantity;
-use crate::wire::{Cursor, FieldError, Format, Outcome};
+use crate::wire::{Cursor, FieldError, FieldResult, Format};
 
 /// What the binary output signals: a row of Table 3.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -38,10 +38,12 @@ impl BinaryFunction {
         // Table 3 has export before import, and Table 7 the other way round.
         let counter =
             |index: u8| Quantity::from_number(27 + if index % 4 < 2 { index ^ 1 } else { index });
+        // These rows come in pairs: two functions for each quantity, from the result `first` on.
         let pair = |pairs: [fn(Quantity) -> Self; 2], first: u8, index: u8| {
             Some(pairs.get(usize::from(index % 2))?(Quantity::from_number(first + index / 2)?))
         };
-        let (directions, loads) = ([Self::Above, Self::Below], [Self::Inductive, Self::Capacitive]);
+        let directions = [Self::Above, Self::Below];
+        let loads = [Self::Inductive, Self::Capacitive];
         match u8::try_from(code).ok()? {
             b'0' => Some(Self::Off),
             b'1' => Some(Self::InService),
@@ -111,7 +113,7 @@ impl BinaryOutput {
         }
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         let unknown = FieldError::Invalid { rule: "the binary output has no such function" };
         let mut code = [self.function.code().ok_or(unknown)? as u8];
         cursor.text(&mut code)?;

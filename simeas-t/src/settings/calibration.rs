@@ -3,7 +3,7 @@
 use super::output::pick;
 use super::{Date, Ranges};
 use crate::arithmetic::round_within;
-use crate::wire::{Cursor, Format, Outcome};
+use crate::wire::{Cursor, FieldResult, Format};
 
 /// The true value of what is applied to the inputs during a calibration.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -26,7 +26,7 @@ impl Reference {
         Some(Self { value: value as u16, date })
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.number("the reference", &mut self.value, Format::Digits(4), 1..=9999)?;
         self.date.valid_fields(cursor)
     }
@@ -51,7 +51,7 @@ impl Gain {
         Self { numerator, denominator: 4096 }
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>, numerator: Format) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>, numerator: Format) -> FieldResult {
         cursor.number("the gain's numerator", &mut self.numerator, numerator, 1..=9999)?;
         cursor.number("the gain's denominator", &mut self.denominator, Format::Digits(4), 1..=9999)
     }
@@ -111,7 +111,7 @@ impl Corrections {
     /// The factor that leaves an input as it is.
     pub const UNITY: u16 = 1024;
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         factor_fields(&mut self.voltages, cursor)?;
         factor_fields(&mut self.currents, cursor)?;
         self.outputs
@@ -129,7 +129,7 @@ impl Default for Corrections {
     }
 }
 
-fn factor_fields(factors: &mut [u16], cursor: &mut Cursor<'_>) -> Outcome {
+fn factor_fields(factors: &mut [u16], cursor: &mut Cursor<'_>) -> FieldResult {
     factors.iter_mut().try_for_each(|factor| {
         cursor.number("an input's correction", factor, Format::Digits(4), 0..=2048)
     })
@@ -171,7 +171,7 @@ impl Calibration {
         ]
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         factor_fields(self.voltages.as_flattened_mut(), cursor)?;
         factor_fields(self.currents.as_flattened_mut(), cursor)?;
         for output in &mut self.outputs {

@@ -1,13 +1,14 @@
 use core::fmt;
 
-use crate::wire::{Cursor, FieldError, Format, Outcome};
+use crate::wire::{Cursor, FieldError, FieldResult, Format};
 
 /// The day of a calibration. The transducer has no clock, and keeps no century.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Date(
-    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::wire::digit_pairs"))] [u8; 3],
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::digit_pairs::deserialize"))]
+    [u8; 3],
 );
 
 impl Date {
@@ -26,13 +27,14 @@ impl Date {
         self.0
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         self.0
             .iter_mut()
             .try_for_each(|part| cursor.number("the date", part, Format::Digits(2), 0..=99))
     }
 
-    pub(crate) fn valid_fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    /// Like `fields`, but the day must exist.
+    pub(crate) fn valid_fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         self.fields(cursor)?;
         let [day, month, year] = self.0;
         Self::new(year.into(), month, day)

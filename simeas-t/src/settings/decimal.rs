@@ -1,3 +1,5 @@
+use meterwire_line::internal::{Scaled, times_power_of_ten};
+
 use crate::arithmetic::round_within;
 
 const MAX_EXPONENT: i8 = 9;
@@ -34,9 +36,14 @@ impl Decimal {
     /// The nearest number whose mantissa is at most `max`.
     pub(crate) fn nearest(value: f64, max: i32) -> Option<Self> {
         let nearest = (-MAX_EXPONENT..=MAX_EXPONENT).find_map(|exponent| {
-            Some(Self::new(round_within(shift(value, -i16::from(exponent)), max)?, exponent))
+            let mantissa = round_within(times_power_of_ten(value, -i16::from(exponent)), max)?;
+            Some(Self::new(mantissa, exponent))
         })?;
-        nearest.whole(max).or(nearest.shortest().fit(max))
+        // A whole number keeps its zeros if it has room, since old firmware has no exponents.
+        nearest.whole(max).or_else(|| {
+            let Scaled { mantissa, exponent } = nearest.scaled().normalized();
+            Self::new(mantissa as i32, exponent as i8).fit(max)
+        })
     }
 
     /// The same value with a mantissa of at most `max` and a one-digit exponent. It is unchanged
@@ -46,43 +53,24 @@ impl Decimal {
         (own..=MAX_EXPONENT).find_map(|exponent| self.with_exponent(exponent, max))
     }
 
+    /// The same value with the exponent 0, if its mantissa is then at most `max`.
     pub(crate) fn whole(self, max: i32) -> Option<Self> {
         self.with_exponent(0, max)
     }
 
     fn with_exponent(self, exponent: i8, max: i32) -> Option<Self> {
-        let shortest = self.shortest();
-        let mantissa = match shortest.mantissa {
-            0 => 0,
-            digits => {
-                let zeros = u32::try_from(shortest.exponent.checked_sub(exponent)?).ok()?;
-                digits.checked_mul(10_i32.checked_pow(zeros)?)?
-            }
-        };
+        let mantissa = i32::try_from(self.scaled().exact(exponent.into())?).ok()?;
         (-max..=max).contains(&mantissa).then_some(Self { mantissa, exponent })
     }
 
-    fn shortest(mut self) -> Self {
-        if self.mantissa == 0 {
-            return Self::default();
-        }
-        while self.mantissa % 10 == 0 && self.exponent < i8::MAX {
-            self = Self::new(self.mantissa / 10, self.exponent + 1);
-        }
-        self
+    fn scaled(self) -> Scaled {
+        Scaled::new(self.mantissa.into(), self.exponent.into())
     }
-}
-
-/// `value` × 10^`places`. It divides for negative places, as 0.1 has no exact form.
-fn shift(value: f64, places: i16) -> f64 {
-    let power = (0..places.unsigned_abs()).fold(1.0, |power, _| power * 10.0);
-    if places < 0 { value / power } else { value * power }
 }
 
 impl PartialEq for Decimal {
     fn eq(&self, other: &Self) -> bool {
-        let (this, other) = (self.shortest(), other.shortest());
-        (this.mantissa, this.exponent) == (other.mantissa, other.exponent)
+        self.scaled().compare(other.scaled()).is_eq()
     }
 }
 
@@ -94,7 +82,7 @@ impl From<i16> for Decimal {
 
 impl From<Decimal> for f64 {
     fn from(number: Decimal) -> Self {
-        shift(number.mantissa.into(), number.exponent.into())
+        times_power_of_ten(number.mantissa.into(), number.exponent.into())
     }
 }
 

@@ -1,11 +1,12 @@
 //! The settings of the serial interface (4.3.1.22).
 
+use meterwire_line::internal::Coded;
 use meterwire_line::{Baud, Duration, Framing, LineSettings};
 
 use super::Signals;
 use crate::Firmware;
-use crate::coded::{Coded, coded};
-use crate::wire::{Cursor, FieldError, Format, Outcome};
+use crate::coded::coded;
+use crate::wire::{Cursor, FieldError, FieldResult, Format};
 
 coded! {
     /// The protocol that the transducer speaks, and on the bus the layout of its measurands.
@@ -30,8 +31,9 @@ impl Mode {
         !matches!(self, Self::Basic)
     }
 
-    fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
-        let (mut protocol, mut layout) = (u8::from(self.is_bus()), self.code().saturating_sub(1));
+    fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
+        let mut protocol = u8::from(self.is_bus());
+        let mut layout = self.code().saturating_sub(1);
         cursor.number("the mode", &mut protocol, Format::Digits(1), 0..=1)?;
         let layouts = if protocol == 0 { 0..=9 } else { 0..=2 };
         cursor.number("the mode's version", &mut layout, Format::Digits(1), layouts)?;
@@ -142,7 +144,7 @@ impl Interface {
         &mut self,
         cursor: &mut Cursor<'_>,
         signals: Option<&mut Signals>,
-    ) -> Outcome {
+    ) -> FieldResult {
         self.mode.fields(cursor)?;
         cursor.choice("rate", &mut self.rate)?;
         if cursor.is_end_of_reply() {

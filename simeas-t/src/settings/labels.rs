@@ -3,7 +3,7 @@
 
 use super::Decimal;
 use crate::coded::coded;
-use crate::wire::{Cursor, Format, Outcome};
+use crate::wire::{Cursor, FieldResult, Format};
 
 /// What the outputs were planned for, in engineering units. The transducer only stores it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -40,15 +40,15 @@ impl Spans {
         self.starts.iter_mut().zip(&mut self.ends).flat_map(|(start, end)| [start, end])
     }
 
-    pub(crate) fn mantissas(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn mantissas(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         self.values().try_for_each(|value| cursor.mantissa("a span", value, Format::Signed(5)))
     }
 
-    pub(crate) fn exponents(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn exponents(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         self.values().try_for_each(|value| cursor.exponent(&mut value.exponent))
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         self.mantissas(cursor)?;
         if cursor.has_long_form(12) { self.exponents(cursor) } else { Ok(()) }
     }
@@ -99,7 +99,7 @@ pub struct Instruments {
 }
 
 impl Instruments {
-    pub(crate) fn short_fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn short_fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.flags("is_voltage", core::slice::from_mut(&mut self.is_voltage))?;
         self.ranges
             .iter_mut()
@@ -108,7 +108,7 @@ impl Instruments {
         cursor.number("rated_current", &mut self.rated_current, Format::Digits(3), 0..=999)
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.needs_long_form("an instrument's end", self.ends != InstrumentEnds::default())?;
         self.short_fields(cursor)?;
         if cursor.has_long_form(30) { self.ends.fields(cursor) } else { Ok(()) }
@@ -129,7 +129,7 @@ pub struct InstrumentEnds {
 }
 
 impl InstrumentEnds {
-    fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.decimals("an instrument's lower end", &mut self.lower, 3)?;
         cursor.decimals("an instrument's upper end", &mut self.upper, 3)
     }
@@ -149,7 +149,7 @@ pub struct Knees {
 }
 
 impl Knees {
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.decimals("a knee's measured value", &mut self.measured, 5)?;
         cursor.decimals("a knee's signal", &mut self.signal, 3)
     }
@@ -176,7 +176,7 @@ impl Limits {
         &mut self,
         cursor: &mut Cursor<'_>,
         ends: Option<&mut InstrumentEnds>,
-    ) -> Outcome {
+    ) -> FieldResult {
         cursor.decimals("the label of a lower limit", &mut self.lower, 3)?;
         cursor.decimals("the label of an upper limit", &mut self.upper, 3)?;
         ends.map_or(Ok(()), |ends| ends.fields(cursor))?;

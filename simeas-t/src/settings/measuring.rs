@@ -3,7 +3,7 @@
 use super::{Assignment, BinaryOutput, Characteristic};
 use crate::Quantity;
 use crate::coded::coded;
-use crate::wire::{Cursor, Outcome};
+use crate::wire::{Cursor, FieldResult};
 
 coded! {
     /// How the transducer is connected (3.7.3).
@@ -111,7 +111,7 @@ impl Ranges {
         Self { voltage, current }
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.choice("the voltage range", &mut self.voltage)?;
         cursor.choice("the current range", &mut self.current)
     }

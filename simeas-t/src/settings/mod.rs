@@ -57,13 +57,14 @@ impl Settings {
     ///
     /// The first value that is out of range, or for which the firmware has no place.
     pub fn check(&self, firmware: Firmware) -> Result<(), FieldError> {
-        // V01 has no command for its rate, but can have any.
+        // What the firmware has no command for must be as from the factory. The rate is exempt: V01
+        // has no command for it, but can run at any.
         let mut factory = Self::default();
         factory.interface.rate = self.interface.rate;
-        for (command, unused) in self.commands().zip(factory.commands()) {
+        for (command, factory_command) in self.commands().zip(factory.commands()) {
             if firmware >= command.since() {
                 command.check(firmware)?;
-            } else if command != unused {
+            } else if command != factory_command {
                 let is_interface = matches!(command, Command::SetInterface(_));
                 let feature =
                     if is_interface { "the interface" } else { "a label of a knee or limit" };
@@ -79,6 +80,7 @@ impl Settings {
         (0..).map_while(|index| self.command(index))
     }
 
+    /// One of those commands, or `None` after the last.
     pub(crate) fn command(&self, index: usize) -> Option<Command> {
         let Self { measuring, labels, .. } = self;
         Some(match index {
@@ -139,10 +141,13 @@ impl Settings {
                 labels.instruments = Instruments { ends: labels.instruments.ends, ..instruments };
             }
             Reply::Interface(interface, signals) => {
-                (self.interface, self.signals) = (interface, signals)
+                self.interface = interface;
+                self.signals = signals;
             }
             Reply::Knees(knees, limits, ends) => {
-                (labels.knees, labels.limits, labels.instruments.ends) = (knees, limits, ends);
+                labels.knees = knees;
+                labels.limits = limits;
+                labels.instruments.ends = ends;
             }
             _ => {}
         }

@@ -1,9 +1,9 @@
 //! The settings of the analogue outputs, and the rule that turns a result into a signal.
 
 use crate::Quantity;
-use crate::arithmetic::divide;
+use crate::arithmetic::divide_rounded;
 use crate::coded::coded;
-use crate::wire::{Cursor, FieldError, Format, Outcome};
+use crate::wire::{Cursor, FieldError, FieldResult, Format};
 
 coded! {
     /// One of the three analogue outputs.
@@ -55,7 +55,7 @@ impl Assignment {
         Self { quantity: Some(quantity), live_zero: false, hold_at_zero: false }
     }
 
-    pub(crate) fn quantity_field(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn quantity_field(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         let mut number = self.quantity.map_or(0, Quantity::number);
         cursor.number(
             "the number of an output's quantity",
@@ -67,7 +67,7 @@ impl Assignment {
         Ok(())
     }
 
-    pub(crate) fn zero_field(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn zero_field(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         let mut flags = [self.live_zero, self.hold_at_zero];
         cursor.flags("an output's zero marks", &mut flags)?;
         [self.live_zero, self.hold_at_zero] = flags;
@@ -112,7 +112,7 @@ impl Characteristic {
     /// The signal for a result of `points`, by the rule of 4.1.4.3 and within the limits. It is
     /// [`NOMINAL_LEVEL`](Self::NOMINAL_LEVEL) at the end of the output's range.
     pub fn level(&self, quantity: Quantity, points: i16) -> i32 {
-        // Powers have twice the resolution of the other results, so all is reckoned in theirs.
+        // Powers have twice the resolution of the other results, so all are converted to theirs.
         const END: i64 = 8192;
         let input = i64::from(i32::from(points) * (END as i32 / quantity.range_end()));
         let knee = 2 * i64::from(self.knee);
@@ -125,7 +125,7 @@ impl Characteristic {
                 .max(i64::from(self.lower_limit) * END)
                 .min(i64::from(self.upper_limit) * END);
         }
-        let level = divide(signal, 2 * i64::from(self.denominator));
+        let level = divide_rounded(signal, 2 * i64::from(self.denominator));
         level.clamp(i16::MIN.into(), i16::MAX.into()) as i32
     }
 
@@ -137,11 +137,12 @@ impl Characteristic {
         ![(0, 0), Self::NO_LIMITS].contains(&(self.lower_limit, self.upper_limit))
     }
 
-    pub(crate) fn check_form(&self, cursor: &Cursor<'_>) -> Outcome {
+    /// Fails if the firmware's telegram has no place for the knee or the limits in use.
+    pub(crate) fn check_form(&self, cursor: &Cursor<'_>) -> FieldResult {
         cursor.needs_long_form("a knee or a limit", self.has_knee() || self.has_limits())
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         self.check_form(cursor)?;
         cursor.signed("offset", &mut self.offset)?;
         cursor.signed("slope", &mut self.slope)?;
@@ -156,16 +157,16 @@ impl Characteristic {
         Ok(())
     }
 
-    pub(crate) fn denominator_field(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn denominator_field(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.number("denominator", &mut self.denominator, Format::Signed(5), 1..=9999)
     }
 
-    pub(crate) fn knee_fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn knee_fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.signed("slope_below_knee", &mut self.slope_below_knee)?;
         cursor.signed("knee", &mut self.knee)
     }
 
-    pub(crate) fn limit_fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn limit_fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.signed("lower_limit", &mut self.lower_limit)?;
         cursor.signed("upper_limit", &mut self.upper_limit)
     }
@@ -219,7 +220,7 @@ impl Signals {
         pick(self.range as u8, choices)
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.flags("is_voltage", &mut self.is_voltage)?;
         cursor.choice("the outputs' range", &mut self.range)
     }

@@ -1,5 +1,5 @@
 use super::Decimal;
-use crate::wire::{Cursor, FieldError, Format, Outcome};
+use crate::wire::{Cursor, FieldError, FieldResult, Format};
 
 /// The ratings of the instrument transformers, each with a mantissa of at most 32767.
 ///
@@ -33,7 +33,7 @@ impl Transformers {
         ratio(self.primary_amperes.into(), self.secondary_amperes.into())
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         let mut ratings = [
             ("primary_kilovolts", &mut self.primary_kilovolts),
             ("secondary_volts", &mut self.secondary_volts),
@@ -50,7 +50,7 @@ impl Transformers {
     }
 
     /// A primary rating needs a secondary one, or there is no ratio.
-    pub(crate) fn check_pairs(&self) -> Outcome {
+    pub(crate) fn check_pairs(&self) -> FieldResult {
         let lacks =
             |primary: Decimal, secondary: Decimal| primary.mantissa != 0 && secondary.mantissa == 0;
         if lacks(self.primary_kilovolts, self.secondary_volts)

@@ -1,8 +1,11 @@
 //! The telegrams from the PC to the transducer (4.3.1).
 
-use super::{Address, Cursor, EncodeError, FieldError, Format, Frame, Outcome, ParseError, frame};
+use meterwire_line::internal::Coded;
+
+use super::{
+    Address, Cursor, EncodeError, FieldError, FieldResult, Format, Frame, ParseError, frame,
+};
 use crate::Firmware;
-use crate::coded::Coded;
 use crate::settings::{
     Assignment, BinaryOutput, Characteristic, Date, Gain, Instruments, Interface, Knees, Limits,
     Method, NominalFrequency, OutputNumber, Ranges, Reference, Signals, Spans, Transformers,
@@ -77,7 +80,7 @@ impl Command {
     ///
     /// If the code is unknown to this firmware, or a value is malformed or out of range.
     pub fn parse(frame: &Frame<'_>, firmware: Firmware) -> Result<Self, ParseError> {
-        let mut command = Self::blank(frame)?;
+        let mut command = Self::from_header(frame)?;
         let mut cursor = Cursor::for_command(frame.data(), firmware);
         command.fields(&mut cursor)?;
         cursor.finish()?;
@@ -101,8 +104,8 @@ impl Command {
         frame::encode(address, codes, firmware, buffer, &mut |cursor| copy.fields(cursor))
     }
 
-    /// Fails where [`encode`](Self::encode) would for the sake of a value.
-    pub(crate) fn check(mut self, firmware: Firmware) -> Outcome {
+    /// Fails if a value is out of range, or does not fit the telegram of this firmware.
+    pub(crate) fn check(mut self, firmware: Firmware) -> FieldResult {
         self.fields(&mut Cursor::for_writing(&mut [], firmware))
     }
 
@@ -170,8 +173,8 @@ impl Command {
         }
     }
 
-    /// The command that the header names, for its data to be read into.
-    fn blank(frame: &Frame<'_>) -> Result<Self, ParseError> {
+    /// The command that the header names, with defaults that its data then overwrites.
+    fn from_header(frame: &Frame<'_>) -> Result<Self, ParseError> {
         let number = frame.selector.wrapping_sub(b'0');
         let max = if matches!(frame.code(), 'H' | 'L' | 'M') { 2 } else { 0 };
         let output = OutputNumber::from_code(number).filter(|_| number <= max).ok_or(
@@ -213,7 +216,7 @@ impl Command {
         })
     }
 
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         cursor.firmware().require(self.since(), "this command")?;
         match self {
             Self::SetRanges(ranges) => ranges.fields(cursor),

@@ -1,77 +1,26 @@
-//! Fixed-width fields. A record lists its fields once, and the cursor reads or writes them.
+//! Fixed-width fields.
+//!
+//! Each record has one method, `fields`, that passes its fields to a [`Cursor`] in their order on the
+//! wire. A cursor that reads overwrites them, and one that writes leaves them as they are. So parsing
+//! and encoding cannot disagree.
 
 use core::ops::RangeInclusive;
 
-use super::FieldError;
+use meterwire_line::internal::Coded;
+
+use super::error::FieldError;
+use super::number::{Format, parse_number};
 use crate::Firmware;
-use crate::coded::Coded;
 use crate::settings::Decimal;
 
-pub(crate) type Outcome = Result<(), FieldError>;
-
-/// How a number is written, with its width in characters. All are read alike.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Format {
-    /// `0012` or `-012`.
-    Digits(usize),
-    /// `+012`.
-    Signed(usize),
-    /// `12  `.
-    LeftAligned(usize),
-}
-
-impl Format {
-    fn width(self) -> usize {
-        let (Self::Digits(width) | Self::Signed(width) | Self::LeftAligned(width)) = self;
-        width
-    }
-
-    /// Fills `field`, which is wide enough for `value`.
-    pub(super) fn write(self, value: i32, mut field: &mut [u8]) {
-        let mut magnitude = value.unsigned_abs();
-        if let Self::LeftAligned(_) = self {
-            field.fill(b' ');
-            let len = magnitude.checked_ilog10().unwrap_or(0) as usize + 1 + usize::from(value < 0);
-            field = field.get_mut(..len).unwrap_or_default();
-        }
-        for digit in field.iter_mut().rev() {
-            *digit = b'0' + (magnitude % 10) as u8;
-            magnitude /= 10;
-        }
-        match (field.first_mut(), self) {
-            (Some(sign), _) if value < 0 => *sign = b'-',
-            (Some(sign), Self::Signed(_)) => *sign = b'+',
-            _ => {}
-        }
-    }
-}
-
-/// Reads a field of at most six characters, wherever its blanks are.
-fn parse_number(field: &[u8]) -> Option<i32> {
-    let (sign, digits) = match field.trim_ascii() {
-        [b'-', digits @ ..] => (-1, digits.trim_ascii()),
-        [b'+', digits @ ..] => (1, digits.trim_ascii()),
-        digits => (1, digits),
-    };
-    let is_number = !digits.is_empty() && digits.iter().all(u8::is_ascii_digit);
-    is_number.then(|| sign * digits.iter().fold(0, |sum, digit| sum * 10 + i32::from(digit - b'0')))
-}
-
-/// A version or a date from `serde`, held to the two digits that each of its numbers has.
-#[cfg(feature = "serde")]
-pub(crate) fn digit_pairs<'de, D: serde::Deserializer<'de>>(from: D) -> Result<[u8; 3], D::Error> {
-    let numbers: [u8; 3] = serde::Deserialize::deserialize(from)?;
-    if numbers.iter().any(|&number| number > 99) {
-        return Err(serde::de::Error::custom("each number must be from 0 to 99"));
-    }
-    Ok(numbers)
-}
+pub(crate) type FieldResult = Result<(), FieldError>;
 
 enum Data<'a> {
+    /// Reading a command, whose numbers must be in range.
     Command(&'a [u8]),
-    /// What a transducer holds is reported as it is, so ranges are not checked.
+    /// Reading a reply. What a transducer holds is reported as it is, so ranges are not checked.
     Reply(&'a [u8]),
-    /// Writing goes on past the end, so that an empty buffer checks and measures a record.
+    /// Writing. It counts on past the end, so an empty buffer serves to check a record.
     Buffer(&'a mut [u8]),
 }
 
@@ -108,6 +57,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// The data that is being read, or `None` when writing.
     fn input(&self) -> Option<&'a [u8]> {
         match self.data {
             Data::Command(data) | Data::Reply(data) => Some(data),
@@ -135,12 +85,12 @@ impl<'a> Cursor<'a> {
     }
 
     /// Fails if a value that is in use would be lost in the short form.
-    pub(crate) fn needs_long_form(&self, feature: &'static str, is_used: bool) -> Outcome {
+    pub(crate) fn needs_long_form(&self, feature: &'static str, is_used: bool) -> FieldResult {
         if is_used { self.firmware.require(Firmware::V02_02_00, feature) } else { Ok(()) }
     }
 
     /// Reads `text`, or writes it.
-    pub(crate) fn text(&mut self, text: &mut [u8]) -> Outcome {
+    pub(crate) fn text(&mut self, text: &mut [u8]) -> FieldResult {
         let place = self.position..self.position + text.len();
         self.position = place.end;
         match &mut self.data {
@@ -178,6 +128,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// The part of `number` that does not depend on the value's type.
     fn wide_number(
         &mut self,
         field: &'static str,
@@ -195,13 +146,14 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Reads or writes a number. `field` is its name in an error.
     pub(crate) fn number<T: Copy + Into<i32> + TryFrom<i32>>(
         &mut self,
         field: &'static str,
         value: &mut T,
         format: Format,
         range: RangeInclusive<i32>,
-    ) -> Outcome {
+    ) -> FieldResult {
         let (min, max) = range.into_inner();
         let found = self.wide_number(field, (*value).into(), format, (min, max))?;
         *value =
@@ -210,12 +162,12 @@ impl<'a> Cursor<'a> {
     }
 
     /// A sign and four digits, the commonest field.
-    pub(crate) fn signed(&mut self, field: &'static str, value: &mut i16) -> Outcome {
+    pub(crate) fn signed(&mut self, field: &'static str, value: &mut i16) -> FieldResult {
         self.number(field, value, Format::Signed(5), -9999..=9999)
     }
 
     /// A choice, in as many digits as its largest code has.
-    pub(crate) fn choice<T: Coded>(&mut self, field: &'static str, value: &mut T) -> Outcome {
+    pub(crate) fn choice<T: Coded>(&mut self, field: &'static str, value: &mut T) -> FieldResult {
         let max = T::VARIANTS.last().map_or(0, |last| i32::from(last.code()));
         let mut code = value.code();
         self.number(field, &mut code, Format::Digits(if max < 10 { 1 } else { 2 }), 0..=max)?;
@@ -229,7 +181,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// One digit that holds a bit for each flag, the first in bit 0.
-    pub(crate) fn flags(&mut self, field: &'static str, flags: &mut [bool]) -> Outcome {
+    pub(crate) fn flags(&mut self, field: &'static str, flags: &mut [bool]) -> FieldResult {
         let mut bits = flags.iter().rev().fold(0_u8, |bits, &flag| bits << 1 | u8::from(flag));
         self.number(field, &mut bits, Format::Digits(1), 0..=(1 << flags.len()) - 1)?;
         flags.iter_mut().enumerate().for_each(|(bit, flag)| *flag = bits >> bit & 1 == 1);
@@ -242,7 +194,7 @@ impl<'a> Cursor<'a> {
         field: &'static str,
         value: &mut Decimal,
         format: Format,
-    ) -> Outcome {
+    ) -> FieldResult {
         let (min, max) = match format {
             Format::Signed(3) => (-99, 99),
             Format::Signed(_) => (-9999, 9999),
@@ -258,7 +210,7 @@ impl<'a> Cursor<'a> {
         self.number(field, &mut value.mantissa, format, min..=max)
     }
 
-    pub(crate) fn exponent(&mut self, value: &mut i8) -> Outcome {
+    pub(crate) fn exponent(&mut self, value: &mut i8) -> FieldResult {
         self.number("an exponent", value, Format::Signed(2), -9..=9)
     }
 
@@ -268,7 +220,7 @@ impl<'a> Cursor<'a> {
         field: &'static str,
         values: &mut [Decimal],
         width: usize,
-    ) -> Outcome {
+    ) -> FieldResult {
         values.iter_mut().try_for_each(|value| {
             self.mantissa(field, value, Format::Signed(width))?;
             self.exponent(&mut value.exponent)

@@ -57,6 +57,13 @@ pub enum FieldError {
     },
 }
 
+impl Firmware {
+    /// Fails if `feature` came only with the version `since`.
+    pub(crate) fn require(self, since: Self, feature: &'static str) -> Result<(), FieldError> {
+        if self >= since { Ok(()) } else { Err(FieldError::NeedsFirmware { feature, since }) }
+    }
+}
+
 /// Why bytes are no telegram.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]

@@ -2,14 +2,11 @@
 
 use core::fmt;
 
+use super::layout::{HEADER_LEN, OVERHEAD};
 use super::{
-    Cursor, ETX, EncodeError, FieldError, Format, MAX_TELEGRAM_LEN, Outcome, ParseError, STX,
+    Cursor, ETX, EncodeError, FieldError, FieldResult, Format, MAX_TELEGRAM_LEN, ParseError, STX,
 };
 use crate::Firmware;
-
-const HEADER_LEN: usize = 8;
-/// Everything but the data.
-pub(crate) const OVERHEAD: usize = HEADER_LEN + 4;
 
 /// A transducer's address, the same in both modes.
 ///
@@ -62,13 +59,14 @@ impl Address {
         Ok([self.0 / radix, self.0 % radix].map(digit))
     }
 
-    /// As a transducer's own address.
-    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    /// Reads or writes a transducer's own address, as in the command 'N'.
+    pub(crate) fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         let firmware = cursor.firmware();
         let mut digits = self.digits(firmware)?;
         cursor.text(&mut digits)?;
         *self = Self::parse(digits, firmware)?;
-        let (found, min) = (i32::from(self.0), i32::from(firmware < Firmware::FIRST_WITH_BUS));
+        let found = i32::from(self.0);
+        let min = if firmware < Firmware::FIRST_WITH_BUS { 1 } else { 0 };
         if found < min || *self == Self::BROADCAST_V02 {
             return Err(FieldError::OutOfRange { field: "address", found, min, max: 254 });
         }
@@ -95,6 +93,7 @@ impl fmt::Display for Address {
 pub struct Frame<'a> {
     address: [u8; 2],
     code: u8,
+    /// The digit after the code: an output's number, or `0`.
     pub(super) selector: u8,
     data: &'a [u8],
 }
@@ -106,7 +105,8 @@ impl<'a> Frame<'a> {
     ///
     /// If the envelope, a character, the length or the checksum is wrong.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, ParseError> {
-        let &[STX, a1, a2, code, selector, z1, z2, z3, ref data @ .., p1, p2, p3, ETX] = bytes
+        // The digits of the address are a1 and a2, of the length l1 to l3, of the checksum c1 to c3.
+        let &[STX, a1, a2, code, selector, l1, l2, l3, ref data @ .., c1, c2, c3, ETX] = bytes
         else {
             return Err(ParseError::Incomplete);
         };
@@ -128,12 +128,13 @@ impl<'a> Frame<'a> {
         let number = |digits: [u8; 3]| {
             digits.iter().fold(0, |sum, digit| sum * 10 + u16::from(digit - b'0'))
         };
-        let (expected, found) = (number([z1, z2, z3]), data.len() as u16);
+        let expected = number([l1, l2, l3]);
+        let found = data.len() as u16;
         if expected != found {
             return Err(ParseError::Length { expected, found });
         }
         let expected = checksum(bytes.get(1..checksum_at).unwrap_or_default());
-        let found = number([p1, p2, p3]);
+        let found = number([c1, c2, c3]);
         if u16::from(expected) != found {
             return Err(ParseError::Checksum { expected, found });
         }
@@ -181,7 +182,7 @@ pub(super) fn encode(
     [code, selector]: [u8; 2],
     firmware: Firmware,
     buffer: &mut [u8],
-    fields: &mut dyn FnMut(&mut Cursor<'_>) -> Outcome,
+    fields: &mut dyn FnMut(&mut Cursor<'_>) -> FieldResult,
 ) -> Result<usize, EncodeError> {
     let [a1, a2] = address.digits(firmware)?;
     let mut cursor =
@@ -189,7 +190,7 @@ pub(super) fn encode(
     fields(&mut cursor)?;
     let len = cursor.finish()?;
     let needed = len + OVERHEAD;
-    let Some([start, text @ .., p1, p2, p3, end]) = buffer.get_mut(..needed) else {
+    let Some([start, text @ .., c1, c2, c3, end]) = buffer.get_mut(..needed) else {
         return Err(EncodeError::BufferTooSmall { needed });
     };
     let digits = |value| {
@@ -197,9 +198,10 @@ pub(super) fn encode(
         Format::Digits(3).write(value, &mut digits);
         digits
     };
-    let [z1, z2, z3] = digits(len as i32);
-    text.iter_mut().zip([a1, a2, code, selector, z1, z2, z3]).for_each(|(to, from)| *to = from);
-    [*p1, *p2, *p3] = digits(checksum(text).into());
-    (*start, *end) = (STX, ETX);
+    let [l1, l2, l3] = digits(len as i32);
+    text.iter_mut().zip([a1, a2, code, selector, l1, l2, l3]).for_each(|(to, from)| *to = from);
+    [*c1, *c2, *c3] = digits(checksum(text).into());
+    *start = STX;
+    *end = ETX;
     Ok(needed)
 }

@@ -20,22 +20,17 @@
 mod command;
 mod cursor;
 mod error;
+mod firmware;
 mod frame;
+mod layout;
+mod number;
 mod reply;
 
 pub use command::Command;
-#[cfg(feature = "serde")]
-pub(crate) use cursor::digit_pairs;
-pub(crate) use cursor::{Cursor, Format, Outcome};
+pub(crate) use cursor::{Cursor, FieldResult};
 pub use error::{EncodeError, FieldError, ParseError};
 pub use frame::{Address, Frame};
+pub(crate) use layout::{ETX, STX};
+pub use layout::{MAX_COMMAND_LEN, MAX_TELEGRAM_LEN};
+pub(crate) use number::Format;
 pub use reply::{Parameters, Reply};
-
-/// The length of the longest telegram, the reply 'e'.
-pub const MAX_TELEGRAM_LEN: usize = 215 + frame::OVERHEAD;
-
-/// The length of the longest command, 'U'.
-pub const MAX_COMMAND_LEN: usize = 43 + frame::OVERHEAD;
-
-pub(crate) const STX: u8 = 0x02;
-pub(crate) const ETX: u8 = 0x03;

@@ -1,6 +1,6 @@
 //! The telegrams from the transducer to the PC (4.3.2).
 
-use super::{Address, Cursor, EncodeError, Format, Frame, Outcome, ParseError, frame};
+use super::{Address, Cursor, EncodeError, FieldResult, Format, Frame, ParseError, frame};
 use crate::settings::{
     Corrections, Date, InstrumentEnds, Instruments, Interface, Knees, Limits, Measuring, Signals,
     Spans, Transformers,
@@ -118,7 +118,7 @@ impl Reply {
         Self::Spans { spans, instruments, further_exponents: [0; 5] }
     }
 
-    fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         match self {
             Self::Done | Self::Refused => Ok(()),
             Self::Parameters(parameters) => parameters.fields(cursor),
@@ -144,7 +144,7 @@ impl Reply {
 }
 
 impl Parameters {
-    fn fields(&mut self, cursor: &mut Cursor<'_>) -> Outcome {
+    fn fields(&mut self, cursor: &mut Cursor<'_>) -> FieldResult {
         let Measuring { method, ranges, frequency, assignments, characteristics: lines, binary } =
             &mut self.measuring;
         cursor.choice("method", method)?;
@@ -169,7 +169,7 @@ impl Parameters {
     }
 }
 
-fn result_fields(results: &mut Results, cursor: &mut Cursor<'_>) -> Outcome {
+fn result_fields(results: &mut Results, cursor: &mut Cursor<'_>) -> FieldResult {
     let blank = cursor.firmware().sends_zero_as_blanks().then_some(0);
     for quantity in Quantity::ALL {
         let shown = results.get(quantity).filter(|&points| Some(points) != blank);

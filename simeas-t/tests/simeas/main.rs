@@ -13,6 +13,7 @@ mod commands;
 mod device;
 mod frames;
 mod measuring;
+mod monitor;
 mod outputs;
 mod plan;
 mod released;

@@ -5,7 +5,7 @@
 
 use core::hint::black_box;
 
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 use meterwire_line::{Instant, LineError, Machine, Output};
 use simeas_t::bus::{Client, Config, Event, Outcome};
 
@@ -50,5 +50,9 @@ fn main() -> ! {
     report("state", size_of::<Client>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
+    limit("flash", 13_500);
+    limit("state", 880);
+    limit("ram", 1_880);
+    limit("instructions", 8_100);
     exit(points == Some(1706))
 }

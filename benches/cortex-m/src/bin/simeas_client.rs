@@ -5,7 +5,7 @@
 
 use core::hint::black_box;
 
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 use meterwire_line::{Instant, LineError, Machine, Output};
 use simeas_t::Quantity;
 use simeas_t::client::{Client, Config, Event, Outcome};
@@ -40,5 +40,9 @@ fn main() -> ! {
     report("state", size_of::<Client>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
+    limit("flash", 30_800);
+    limit("state", 1_240);
+    limit("ram", 4_280);
+    limit("instructions", 41_800);
     exit(power == Some(1774))
 }

@@ -26,6 +26,9 @@ fn main() -> ! {
     report("state", size_of::<Core>() as u64);
     report("stack", cost.stack);
     report("instructions", second);
-    limit("instructions", 1_999_999);
+    limit("flash", 13_300);
+    limit("state", 1_930);
+    limit("ram", 3_560);
+    limit("instructions", 1_830_000);
     exit(power == Some(1774))
 }

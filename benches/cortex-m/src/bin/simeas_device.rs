@@ -59,6 +59,9 @@ fn main() -> ! {
     report("instructions", core + streams);
     report("of these, the core", core);
     report("longest call", longest);
-    limit("instructions", 1_999_999);
+    limit("flash", 53_700);
+    limit("state", 3_600);
+    limit("ram", 7_050);
+    limit("instructions", 1_885_000);
     exit(is_right)
 }
