@@ -84,8 +84,6 @@ impl Receiver {
         self.in_data_field = false;
     }
 
-    // Inlined into a caller that is optimised for size, it takes over a tenth more instructions.
-    #[inline(never)]
     pub(super) fn feed(&mut self, samples: &mut &[i16], link: &dyn LinkLayer) -> Option<Outcome> {
         while !samples.is_empty() {
             let piece = samples.get(..MAX_AHEAD).unwrap_or(samples);
