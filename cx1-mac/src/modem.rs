@@ -172,8 +172,8 @@ impl<S: Station> Modem<S> {
         is_sending
     }
 
-    // Inlined, its copies of the modulator stay on the stack during `receive`, which adds over a tenth
-    // to the deepest stack.
+    // Inlined, its copies of the modulator stay on the stack during `receive`, which makes the
+    // deepest stack 3.6 KB larger, or two thirds.
     #[inline(never)]
     fn begin_copy(&mut self, copy: Burst<'static>) {
         self.next = copy.next_copy();

@@ -41,7 +41,7 @@
 //! | Type | Does | RAM |
 //! |---|---|---|
 //! | [`Modulator`] | Makes the samples of one frame, in any of the 16 [`Mode`]s | 1.3 KiB |
-//! | [`Demodulator`] | Finds frames in a stream, and reports their data, timing and quality | 10 KiB, and 4 KiB of stack |
+//! | [`Demodulator`] | Finds frames in a stream, and reports their data, timing and quality | 10 KiB, and 5 KiB of stack |
 //! | [`LinkLayer`] | Tells the demodulator a frame's length, and checks its CRCs | |
 //!
 //! # Timers

@@ -70,7 +70,7 @@ impl Reception {
     }
 
     // This and `decide_data` have kilobytes of locals. Inlined, those stay on the stack during every
-    // call of the demodulator, which adds over a tenth to the deepest stack.
+    // call of the demodulator, which makes the stack five times as deep while it only listens.
     #[inline(never)]
     pub(super) fn decide_header(&mut self) -> (Mode, Coherence) {
         let mut lanes = Lanes::default();

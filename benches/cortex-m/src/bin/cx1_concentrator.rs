@@ -11,7 +11,7 @@ use core::hint::black_box;
 use cx1_mac::concentrator::{Config, Entry, Event, NetworkSize, record_len};
 use cx1_mac::wire::{ChannelId, Class, LinkAddress, NetworkId, SerialNumber, Timestamp};
 use cx1_mac::{Burst, Concentrator, Device, Output, SampleTime, Station, Tag, device};
-use meterwire_cortex_m::{exit, instructions, measure, report};
+use meterwire_cortex_m::{exit, instructions, limit, measure, report};
 
 const NETWORK: NetworkId = NetworkId::new(7);
 const SERIAL: SerialNumber = SerialNumber::from_le_bytes([1, 2, 3, 4, 5]);
@@ -78,5 +78,9 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", costliest);
     report("table, besides", size_of::<Table>() as u64);
+    limit("flash", 31_700);
+    limit("state", 3_240);
+    limit("ram", 4_600);
+    limit("instructions", 129_000);
     exit(members == Some(1) && right_events == 3)
 }

@@ -116,7 +116,10 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", costliest_second);
     report("costliest block of 256 samples", costliest_block);
-    limit("instructions", 60_000_000);
+    limit("flash", 68_800);
+    limit("state", 15_400);
+    limit("ram", 21_700);
+    limit("instructions", 24_200_000);
     // Five repeats, and three replies of two copies each.
     let all_heard = (line.frames_heard, line.readings_heard) == (11, 2);
     exit(is_enrolled == Some(true) && right_events == 2 && all_heard)

@@ -34,7 +34,9 @@ fn main() -> ! {
     report("state", size_of::<Demodulator<CrcForm>>() as u64);
     report("stack", cost.stack);
     report("instructions", spent);
-    limit("instructions", 25_000_000);
-    limit("ram", 16 * 1024);
+    limit("flash", 50_200);
+    limit("state", 11_100);
+    limit("ram", 11_800);
+    limit("instructions", 13_800_000);
     exit(is_right)
 }

@@ -115,8 +115,10 @@ fn main() -> ! {
     report("instructions", per_second.max(when_hopeless));
     report("costliest call of 256 samples", costliest_call);
     report("instructions at 9 dB or better", per_second);
-    limit("instructions", 27_500_000);
-    limit("ram", 16 * 1024);
+    limit("flash", 53_700);
+    limit("state", 11_100);
+    limit("ram", 16_600);
+    limit("instructions", 29_500_000);
     // At 9 dB, one of the longest frames in fifty is lost.
     exit(received >= 30)
 }

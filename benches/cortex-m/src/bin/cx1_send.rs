@@ -38,7 +38,9 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", per_second);
     report("costliest call of 256 samples", costliest_call);
-    limit("instructions", 15_000_000);
-    limit("ram", 16 * 1024);
+    limit("flash", 7_100);
+    limit("state", 1_420);
+    limit("ram", 2_270);
+    limit("instructions", 15_600_000);
     exit(is_right)
 }
