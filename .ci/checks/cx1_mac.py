@@ -42,7 +42,7 @@ def main():
             checked = sum(run["acknowledged"] for run in runs)
             given_up = sum(run["given_up"] for run in runs)
             cpu = max(run["cpu"] for run in runs)
-            cells = [devices, name, len(runs), f"{checked:,}", given_up, f"{enrol:.0f} min", f"{read:.0f} min"]
+            cells = [devices, name, len(runs), f"{checked:,}", f"{given_up:,}", f"{enrol:.0f} min", f"{read:.0f} min"]
             print("|", " | ".join(map(str, cells)), f"| {cpu:.1f} s |", flush=True)
 
 

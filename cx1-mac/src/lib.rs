@@ -17,7 +17,8 @@
 //!
 //! let config = concentrator::Config::new(network, ChannelId::new(1)).with_size(NetworkSize::Small);
 //! let time = Timestamp::from_secs(700_000_000);
-//! let mut concentrator = Modem::new(Concentrator::new(config, [Entry::VACANT; 8], SampleTime::ZERO, time));
+//! let table = [Entry::VACANT; 8];
+//! let mut concentrator = Modem::new(Concentrator::new(config, table, SampleTime::ZERO, time));
 //!
 //! let (mut down, mut up) = ([0; 256], [0; 256]);
 //! let reading = loop {

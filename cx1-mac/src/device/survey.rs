@@ -9,7 +9,8 @@ use crate::wire::{ChannelId, Header, Repeats, TemporaryAddress};
 const DAY: u64 = seconds(24 * 3600);
 /// Mean hop levels are in 256ths of a hop.
 const HOP: u32 = 256;
-/// Another concentrator must be nearer by this much in each mode, so that devices do not move to and fro.
+/// Another concentrator must be nearer by this much in each mode, so that devices do not move
+/// back and forth.
 const OWN_BONUS: u32 = HOP / 2;
 /// The level of a mode in which a concentrator was not heard.
 const OUT_OF_REACH: u32 = (Repeats::MAX as u32 + 1) * HOP;

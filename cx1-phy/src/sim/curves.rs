@@ -9,8 +9,8 @@ const MEASURED: &str = include_str!("curves.csv");
 /// The share of frames that the demodulator loses in white noise at this Eb/N0, in dB.
 ///
 /// It comes from a table measured with fields of 44 bytes from 3 to 11 dB, and is interpolated. Other
-/// lengths are taken to lose each byte alike, which understates the loss of short frames below 6 dB in modes
-/// 0 and 4, where preambles are missed too. All is lost at 2.5 dB, and nothing at 11.5 dB.
+/// lengths are taken to lose each byte alike, which understates the loss of short frames below 6 dB
+/// in modes 0 and 4, where preambles are missed too. All is lost at 2.5 dB, and nothing at 11.5 dB.
 pub fn frame_loss(mode: Mode, field_len: usize, eb_n0: f64) -> f64 {
     let row = ROWS.get(usize::from(mode.number())).map_or(&[][..], |row| row);
     let place = (eb_n0 - FIRST_DB) / STEP_DB;

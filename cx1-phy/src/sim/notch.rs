@@ -4,8 +4,9 @@ use core::f64::consts::PI;
 
 use crate::SAMPLE_RATE;
 
-/// A resonance that removes all of the signal at `hertz`, and half the power at the edges of `width`: what a
-/// series circuit across the line does. It also turns the phase and rings.
+/// A resonance that removes all of the signal at `hertz`, and half the power at the edges of
+/// `width`: what a series circuit across the line does.
+/// It also turns the phase and rings.
 pub(super) fn apply(signal: &mut [f32], hertz: f64, width: f64) {
     let rate = f64::from(SAMPLE_RATE);
     let gain = 1.0 / (1.0 + libm::tan(PI * width / rate));

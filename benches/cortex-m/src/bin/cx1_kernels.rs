@@ -17,7 +17,7 @@ mod kernel {
 use kernel::arm as tuned;
 #[cfg(not(target_has_atomic = "32"))]
 use kernel::portable as tuned;
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
@@ -26,5 +26,8 @@ fn main() -> ! {
     report("state", 0);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
+    limit("flash", 2_560);
+    limit("ram", 1_880);
+    limit("instructions", 29_300_000);
     exit(agree)
 }
