@@ -8,9 +8,9 @@ use crate::field::{Reader, Writer};
 use crate::wire::{EncodeError, ParseError};
 
 /// The SQ bit of the qualifier: only the first object has an address, and the others count up from it.
-const SEQUENCE: u8 = 0x80;
+pub(super) const SEQUENCE: u8 = 0x80;
 /// The other bits of the qualifier count the objects.
-const MAX_OBJECTS: u8 = 127;
+pub(super) const MAX_OBJECTS: u8 = 127;
 
 impl Layout {
     /// Parses the header of an ASDU of any type.
@@ -70,7 +70,7 @@ pub struct Asdu<'a> {
     pub header: Header,
     /// The objects.
     pub data: &'a [u8],
-    layout: Layout,
+    pub(super) layout: Layout,
 }
 
 impl<'a> Asdu<'a> {
@@ -128,10 +128,19 @@ impl<'a> Asdu<'a> {
     ///
     /// A field of the header is out of range, or the ASDU is too long for the layout or the buffer.
     pub fn encode(&self, buffer: &mut [u8]) -> Result<usize, EncodeError> {
+        self.encode_at_most(self.layout.max_len(), buffer)
+    }
+
+    /// Like `encode`, for a link or queue that takes no more than `most` octets.
+    pub(crate) fn encode_at_most(
+        &self,
+        most: usize,
+        buffer: &mut [u8],
+    ) -> Result<usize, EncodeError> {
         let mut writer = Writer::new(buffer);
         writer.put(&self.type_id).put(&self.qualifier);
         self.layout.write_header(&mut writer, self.header);
-        writer.bytes(self.data).finish(self.layout.max_len())
+        writer.bytes(self.data).finish(most)
     }
 }
 

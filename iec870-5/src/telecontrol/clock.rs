@@ -2,7 +2,7 @@
 
 use meterwire_line::{Duration, Instant};
 
-use super::codes::{Cause, CommonAddress};
+use super::codes::CommonAddress;
 use super::message::{Message, Refusal};
 use super::object::Value;
 use crate::clock::Clock as Running;
@@ -61,14 +61,10 @@ impl Clock {
         let Value::ClockSync(time) = request.object.value else {
             return Err(Refusal::UnknownType);
         };
-        request.check_station_command(own.clone())?;
+        let mut answer = request.confirm_station_command(own)?;
         let mut clock = *self;
         clock.set(now, time).map_err(|InvalidTime| Refusal::Unsupported)?;
-        let mut answer = request.mirrored(Cause::CONFIRMATION, false);
         answer.object.value = Value::ClockSync(self.tag(now));
-        if let (CommonAddress::GLOBAL, Some(lowest)) = (request.header.common_address, own.min()) {
-            answer.header.common_address = lowest;
-        }
         if !request.header.test {
             *self = clock;
         }

@@ -46,6 +46,54 @@ impl Normalized {
     }
 }
 
+/// The position of a switch that has a contact at each end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[doc(alias = "DPI")]
+pub enum DoublePoint {
+    /// Neither contact is closed.
+    Intermediate = 0,
+    /// Off.
+    Off = 1,
+    /// On.
+    On = 2,
+    /// Both contacts are closed.
+    Indeterminate = 3,
+}
+
+impl DoublePoint {
+    /// The bits that it has in the octet that it shares with its quality.
+    pub(super) const MASK: u8 = 0x03;
+
+    pub(super) const fn from_octet(octet: u8) -> Self {
+        match octet & Self::MASK {
+            0 => Self::Intermediate,
+            1 => Self::Off,
+            2 => Self::On,
+            _ => Self::Indeterminate,
+        }
+    }
+}
+
+code! {
+    /// The position of a tap changer, as its octet.
+    #[doc(alias = "VTI")]
+    StepPosition(u8);
+}
+
+impl StepPosition {
+    /// The step, from -64 to 63.
+    pub const fn step(self) -> i8 {
+        (self.0 << 1) as i8 >> 1
+    }
+
+    /// Whether it is moving.
+    pub const fn is_transient(self) -> bool {
+        self.0 & 0x80 != 0
+    }
+}
+
 /// Whether a set point is selected or executed. The default is to execute it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]

@@ -5,11 +5,12 @@ use super::header::Header;
 use crate::field::{Reader, Writer, flag};
 use crate::wire::{EncodeError, MAX_ASDU_LEN};
 
-const MAX_IEC104_LEN: usize = 249;
+/// The longest ASDU of -104.
+pub(crate) const MAX_IEC104_LEN: usize = 249;
 
 // The first octet of the cause of transmission.
 const CAUSE: u8 = 0x3F;
-const NEGATIVE: u8 = 0x40;
+pub(super) const NEGATIVE: u8 = 0x40;
 const TEST: u8 = 0x80;
 
 /// How many octets the cause, the common address and the object address have. The default is the
@@ -54,6 +55,16 @@ impl Layout {
     /// The longest ASDU that is encoded: 249 octets in the layout of -104, and 253 in any other.
     pub const fn max_len(self) -> usize {
         if matches!(self, Self::IEC104) { MAX_IEC104_LEN } else { MAX_ASDU_LEN }
+    }
+
+    /// The octets of the cause, the common address and the object address.
+    pub(super) const fn sizes(self) -> [u8; 3] {
+        [self.cause, self.common_address, self.object_address]
+    }
+
+    /// The octets of an ASDU before its first object.
+    pub(super) const fn header_len(self) -> usize {
+        2 + self.cause as usize + self.common_address as usize
     }
 
     const fn global_address(self) -> u16 {

@@ -104,6 +104,20 @@ impl Message {
         layout.encode(self.header, &[self.object], buffer)
     }
 
+    /// Checks a command to a whole station, and confirms it. One to all stations is confirmed once,
+    /// under the lowest of the `own` addresses.
+    pub(super) fn confirm_station_command(
+        &self,
+        own: impl Iterator<Item = CommonAddress> + Clone,
+    ) -> Result<Self, Refusal> {
+        self.check_station_command(own.clone())?;
+        let mut answer = self.mirrored(Cause::CONFIRMATION, false);
+        if let (CommonAddress::GLOBAL, Some(lowest)) = (self.header.common_address, own.min()) {
+            answer.header.common_address = lowest;
+        }
+        Ok(answer)
+    }
+
     /// Checks a command to a whole station, as interrogations and clock synchronisations are.
     pub(super) fn check_station_command(
         &self,

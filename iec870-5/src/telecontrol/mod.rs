@@ -1,14 +1,17 @@
-//! The ASDUs of IEC 60870-5-101 and -104 that a gateway needs. The link is the caller's.
+//! The ASDUs of IEC 60870-5-101 and -104 that a gateway needs. The [`Queue`] holds them for a link.
 //!
 //! | [`Value`] | TI with a time tag | TI without |
 //! |---|---|---|
 //! | Single point | 30 | 1 |
+//! | Double point, step position | 31, 32 | 3, 5 |
 //! | Bit string | 33 | 7 |
 //! | Normalised, scaled and floating-point measurands | 34, 35, 36 | 9, 11, 13 |
 //! | Counter | 37 | 15 |
 //! | Scaled and floating-point set points | | 49, 50 |
 //! | Station and counter interrogation | | 100, 101 |
 //! | Clock synchronisation | | 103 |
+//! | End of initialisation, read, reset of the process | | 70, 102, 105 |
+//! | Test | 107 | 104 |
 //!
 //! A station interrogation is answered without time tags. Any other type passes through an [`Asdu`]
 //! whole.
@@ -38,23 +41,31 @@
 mod asdu;
 mod clock;
 mod codes;
+mod command;
 mod counter;
 mod element;
 mod header;
 mod interrogation;
-mod layout;
+pub(crate) mod layout;
 mod message;
 mod object;
+mod queue;
+mod system;
 mod table;
 
 pub use asdu::Asdu;
 pub use clock::{Clock, InvalidTime};
-pub use codes::{Cause, CommonAddress, InterrogationGroup, ObjectAddress, TypeId};
+pub use codes::{
+    Cause, CommonAddress, InitializationCause, InterrogationGroup, ObjectAddress, ResetQualifier,
+    TypeId,
+};
+pub use command::Command;
 pub use counter::{Counter, CounterGroup, CounterRequest, Freeze};
-pub use element::{Normalized, Quality, SetPointQualifier};
+pub use element::{DoublePoint, Normalized, Quality, SetPointQualifier, StepPosition};
 pub use header::Header;
 pub use interrogation::Interrogation;
 pub use layout::Layout;
 pub use message::{Message, PointAddress, Refusal};
 pub use object::{Object, Value};
+pub use queue::{Kind, Overflow, Queue, RestoreError};
 pub use table::{Row, RowFault, Table, TableError, check_distinct};

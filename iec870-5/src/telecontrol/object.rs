@@ -1,8 +1,10 @@
 //! Information objects.
 
-use super::codes::{InterrogationGroup, ObjectAddress, TypeId};
+use super::codes::{
+    InitializationCause, InterrogationGroup, ObjectAddress, ResetQualifier, TypeId,
+};
 use super::counter::{Counter, CounterRequest};
-use super::element::{Normalized, Quality, SetPointQualifier};
+use super::element::{DoublePoint, Normalized, Quality, SetPointQualifier, StepPosition};
 use crate::field::{Reader, Writer};
 use crate::wire::DateTime;
 
@@ -34,6 +36,25 @@ pub enum Value {
     CounterInterrogation(CounterRequest),
     /// A clock synchronisation, at address 0.
     ClockSync(DateTime),
+    /// The station has started, at address 0.
+    EndOfInitialization(InitializationCause),
+    /// A request for the value at the object's address.
+    Read,
+    /// A test command, at address 0. With a time tag (-104) the number counts the tests. Without one
+    /// (-101) it is [`TEST_PATTERN`](Self::TEST_PATTERN).
+    Test(u16),
+    /// A reset of the process, at address 0.
+    ResetProcess(ResetQualifier),
+    /// The position of a switch.
+    DoublePoint(DoublePoint, Quality),
+    /// The position of a tap changer.
+    StepPosition(StepPosition, Quality),
+}
+
+impl Value {
+    /// The number in a [`Test`](Self::Test) without a time tag.
+    #[doc(alias = "FBP")]
+    pub const TEST_PATTERN: u16 = 0x55AA;
 }
 
 /// An address with its value.
@@ -46,7 +67,7 @@ pub struct Object {
     pub address: ObjectAddress,
     /// The value.
     pub value: Value,
-    /// The time tag. Commands have none.
+    /// The time tag. Of the commands, only a test can have one.
     pub time: Option<DateTime>,
 }
 
@@ -56,7 +77,7 @@ impl Object {
         Self { address, value, time }
     }
 
-    /// The type of the ASDU that carries it. `None` for a command with a time tag.
+    /// The type of the ASDU that carries it. `None` if no type has this value with a time tag.
     pub const fn type_id(&self) -> Option<TypeId> {
         let (untimed, timed) = match self.value {
             Value::SinglePoint(..) => (TypeId::SINGLE_POINT, Some(TypeId::SINGLE_POINT_WITH_TIME)),
@@ -70,6 +91,14 @@ impl Object {
             Value::Interrogation(_) => (TypeId::INTERROGATION, None),
             Value::CounterInterrogation(_) => (TypeId::COUNTER_INTERROGATION, None),
             Value::ClockSync(_) => (TypeId::CLOCK_SYNC, None),
+            Value::EndOfInitialization(_) => (TypeId::END_OF_INITIALIZATION, None),
+            Value::Read => (TypeId::READ, None),
+            Value::Test(_) => (TypeId::TEST, Some(TypeId::TEST_WITH_TIME)),
+            Value::ResetProcess(_) => (TypeId::RESET_PROCESS, None),
+            Value::DoublePoint(..) => (TypeId::DOUBLE_POINT, Some(TypeId::DOUBLE_POINT_WITH_TIME)),
+            Value::StepPosition(..) => {
+                (TypeId::STEP_POSITION, Some(TypeId::STEP_POSITION_WITH_TIME))
+            }
         };
         if self.time.is_some() { timed } else { Some(untimed) }
     }
@@ -99,6 +128,18 @@ impl Object {
             TypeId::INTERROGATION => Value::Interrogation(reader.get()),
             TypeId::COUNTER_INTERROGATION => Value::CounterInterrogation(reader.get()),
             TypeId::CLOCK_SYNC => Value::ClockSync(reader.get()),
+            TypeId::END_OF_INITIALIZATION => Value::EndOfInitialization(reader.get()),
+            TypeId::READ => Value::Read,
+            TypeId::TEST | TypeId::TEST_WITH_TIME => Value::Test(reader.get()),
+            TypeId::RESET_PROCESS => Value::ResetProcess(reader.get()),
+            TypeId::DOUBLE_POINT | TypeId::DOUBLE_POINT_WITH_TIME => {
+                let octet: u8 = reader.get();
+                let quality = Quality::from_bits_retain(octet & !DoublePoint::MASK);
+                Value::DoublePoint(DoublePoint::from_octet(octet), quality)
+            }
+            TypeId::STEP_POSITION | TypeId::STEP_POSITION_WITH_TIME => {
+                Value::StepPosition(reader.get(), reader.get())
+            }
             _ => return None,
         };
         let untimed = Self::new(address, value, None);
@@ -121,6 +162,14 @@ impl Object {
             Value::Interrogation(group) => writer.put(group),
             Value::CounterInterrogation(request) => writer.put(request),
             Value::ClockSync(time) => writer.put(time),
+            Value::EndOfInitialization(cause) => writer.put(cause),
+            Value::Read => writer,
+            Value::Test(number) => writer.put(number),
+            Value::ResetProcess(qualifier) => writer.put(qualifier),
+            Value::DoublePoint(position, quality) => {
+                writer.put(&(quality.bits() & !DoublePoint::MASK | *position as u8))
+            }
+            Value::StepPosition(position, quality) => writer.put(position).put(quality),
         };
         if let Some(time) = &self.time {
             writer.put(time);

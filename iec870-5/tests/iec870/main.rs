@@ -6,4 +6,6 @@ mod support;
 
 mod gateway_parts;
 mod link_addresses;
+mod queue;
+mod system_commands;
 mod telecontrol;
