@@ -1,7 +1,8 @@
-//! Configures or implements a Dr. Neuhaus ZDUE-PLUS-IV meter modem (GSM, GPRS or LAN): sans-IO,
-//! `no_std`, no heap.
+//! Configure and read a Dr. Neuhaus ZDUE-PLUS-IV meter modem (GSM, GPRS or LAN), or build one.
+//! Sans-IO, `no_std`, no heap.
 //!
-//! This changes a modem's address, on a simulated line:
+//! Here a control centre changes a modem's address. The line is simulated, which needs the feature
+//! `sim`:
 //!
 //! ```
 //! use core::ops::ControlFlow::{Break, Continue};
@@ -11,43 +12,45 @@
 //! use zdue_params::line::sim::{Faults, Line};
 //! use zdue_params::params::{ClassId, Identity, Model, Period};
 //!
-//! let mut line = Line::new(1, Faults::default());
-//! let [here, there] = [(); 2].map(|()| line.attach(zdue_params::iec62056_21::OPENING_LINE));
-//! let memory = vec![0; storage_len(Model::Gsm, 40, Period::Minutes15)];
-//! let mut modem = Device::new(Config::default(), memory, line.now(), None)?;
+//! fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     let mut line = Line::new(1, Faults::default());
+//!     let [here, there] = [(); 2].map(|()| line.attach(zdue_params::iec62056_21::OPENING_LINE));
+//!     let memory = vec![0; storage_len(Model::Gsm, 40, Period::Minutes15)];
+//!     let mut modem = Device::new(Config::default(), memory, line.now(), None)?;
 //!
-//! // On a real port, this is one call of `Driver::run`.
-//! let mut finish = |client: &mut Client| loop {
-//!     line.service(there, &mut modem, |_| Continue::<()>(()));
-//!     let result = line.service(here, client, |event| match event {
-//!         Event::Finished(result) => Break(result.map(drop)),
-//!         _ => Continue(()),
-//!     });
-//!     match result {
-//!         Some(result) => return result,
-//!         None => line.advance(),
+//!     // On a real port, this is one call of `Driver::run`.
+//!     let mut finish = |client: &mut Client| loop {
+//!         line.service(there, &mut modem, |_| Continue::<()>(()));
+//!         let result = line.service(here, client, |event| match event {
+//!             Event::Finished(result) => Break(result.map(drop)),
+//!             _ => Continue(()),
+//!         });
+//!         match result {
+//!             Some(result) => return result,
+//!             None => line.advance(),
+//!         };
 //!     };
-//! };
 //!
-//! let mut identity = Identity::default();
-//! identity.set_address("4711")?;
+//!     let mut identity = Identity::default();
+//!     identity.set_address("4711")?;
 //!
-//! let mut client = Client::default();
-//! client.sign_on(&"99999999".parse()?, Some(&"00000000".parse()?))?;
-//! finish(&mut client)?;
-//! client.write_class(&identity.into())?;
-//! finish(&mut client)?;
-//! client.commit()?;
-//! finish(&mut client)?;
+//!     let mut client = Client::default();
+//!     client.sign_on(&"99999999".parse()?, Some(&"00000000".parse()?))?;
+//!     finish(&mut client)?;
+//!     client.write_class(&identity.into())?;
+//!     finish(&mut client)?;
+//!     client.commit()?;
+//!     finish(&mut client)?;
 //!
-//! let stored: Identity = modem.class(ClassId::IDENTITY).unwrap().typed().unwrap();
-//! assert_eq!(stored.address(), "4711");
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//!     let stored: Identity = modem.class(ClassId::IDENTITY).unwrap().typed().unwrap();
+//!     assert_eq!(stored.address(), "4711");
+//!     Ok(())
+//! }
 //! ```
 //!
 //! It follows the maker's user manual, version 2.3, and **has never met a real modem**. Where the
-//! manual is silent, the caller decides: the call password's dialogue, the parameters' checksum, the
-//! firmware's format and the TAINY server protocol.
+//! manual is silent, the caller decides: the call password's dialogue, the parameters' checksum,
+//! the firmware's format and the TAINY server protocol.
 //!
 //! # Roles
 //!
@@ -67,7 +70,7 @@
 //! | Silence that ends a call | 20 s; class 52 |
 //! | Silence that ends a session and drops its written classes | 60 s |
 //! | Silence that ends a meter's readout, and restores the opening rate | 3 s |
-//! | The call password, a callback, the judging of a firmware | 30 s, 90 s, 20 s |
+//! | The call password, a callback, the caller's check of a firmware | 30 s, 90 s, 20 s |
 //!
 //! # Limits
 //!
@@ -81,11 +84,13 @@
 //! |---|---|
 //! | `embedded-io`, `embedded-io-async` | The drivers in [`line`](mod@line) |
 //! | `sim` | Its simulated line, for tests on a host. It needs an allocator |
+//! | `log`, `defmt` | A trace of each machine's changes of state, timeouts and dropped input. It never has a password |
 //! | `defmt`, `serde` | Their traits, for the plain data types. The stored form of parameters is `para.ini`, or their text on the wire |
 
 #![no_std]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 
+mod bytes;
 pub mod client;
 pub mod device;
 mod digits;
@@ -101,26 +106,3 @@ pub use device::Device;
 pub use iec62056_21;
 pub use meterwire_line as line;
 pub use time;
-
-/// Copies as much of `from` as fits into `to`, and returns how much that is.
-fn copy(from: &[u8], to: &mut [u8]) -> usize {
-    to.iter_mut().zip(from).map(|(place, &byte)| *place = byte).count()
-}
-
-/// The first `N` characters between a value's brackets, where a `*` marks no unit.
-fn contents<const N: usize>(value: &iec62056_21::Value<'_>) -> heapless::Vec<u8, N> {
-    let mut text = heapless::Vec::new();
-    let _ = value.contents().try_for_each(|byte| text.push(byte));
-    text
-}
-
-/// Compares every position, wherever the first difference is. A call password may hold characters
-/// that an [`iec62056_21::Password`] may not.
-fn same_secret(secret: &[u8], offered: &[u8]) -> bool {
-    let offered_bytes = offered.iter().chain(core::iter::repeat(&0));
-    let pairs = secret.iter().zip(offered_bytes);
-    let difference = pairs.fold(secret.len() ^ offered.len(), |difference, (own, other)| {
-        core::hint::black_box(difference | usize::from(own ^ other))
-    });
-    difference == 0
-}

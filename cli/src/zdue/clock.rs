@@ -46,7 +46,7 @@ pub(super) fn season(time: Timestamp) -> Option<&'static str> {
 pub(super) fn run(args: &Args) -> Result {
     let time = args.time.map_or_else(local_time_clear_of_midnight, Ok)?;
     let taken_at = Link::now();
-    let shown = args.modem.open()?.program(|session| {
+    let shown = args.modem.open()?.signed_on(|session| {
         let mut table: Clock = session.required_class(ClassId::CLOCK)?.typed().unwrap_or_default();
         if args.eu_table {
             table.set_eu_rule(time.clock().date());

@@ -46,7 +46,7 @@ pub(super) fn dump(args: &DumpArgs) -> Result {
     }
     let is_stdout = path == Path::new("-");
     let masked = is_stdout && !args.show_passwords;
-    let text = args.modem.open()?.program(|session| {
+    let text = args.modem.open()?.signed_on(|session| {
         let mut text = Ini::new(&session.parameters()?).with_masked(masked).to_string();
         for id in [ClassId::GENERAL, ClassId::LAN_DELAYS] {
             if let Some(class) = session.class(id)? {
@@ -83,7 +83,7 @@ fn compare(
     then: impl FnOnce(&mut Session, &mut Report, &[Class]) -> Result,
 ) -> Result {
     let file = File::load(&args.file)?;
-    args.modem.open()?.program(|session| {
+    args.modem.open()?.signed_on(|session| {
         let current = session.parameters()?;
         let wanted = file.apply_to(&current)?;
         let mut report = Report::new(args.format, &["class", "section", "key", "modem", "file"]);

@@ -54,11 +54,11 @@ const LOGBOOK_COLUMNS: [&str; 10] = [
 ];
 
 pub(super) fn profile(args: &Args) -> Result {
-    args.modem.open()?.program(|session| list(args, session, "P.01", &PROFILE_COLUMNS))
+    args.modem.open()?.signed_on(|session| list(args, session, "P.01", &PROFILE_COLUMNS))
 }
 
 pub(super) fn logbook(args: &Args) -> Result {
-    args.modem.open()?.program(|session| {
+    args.modem.open()?.signed_on(|session| {
         let number = match session.class(ClassId::MOBILE)? {
             Some(class) => class.typed().map(|mobile: Mobile| mobile.logbook_number()),
             None => {

@@ -9,7 +9,7 @@ use crate::capture::read_text;
 use crate::failure::{Failure, Result};
 use crate::output::warn;
 
-/// More are counted and not shown: such a file is no `para.ini`.
+/// Further findings are only counted, since a file with this many is hardly a `para.ini`.
 const MOST_FINDINGS: usize = 50;
 
 pub(super) struct File {
@@ -58,7 +58,8 @@ fn with_secret(mut parameters: Parameters, field: Field) -> Result<Parameters> {
     Ok(parameters)
 }
 
-/// A modem overwrites it anyway, so a file from another variant must not count as a change.
+/// A modem overwrites the hardware code in its identification anyway, so
+/// a file from another variant must not count as a change.
 fn keep_hardware_code(wanted: &mut Parameters, current: &Parameters) -> Result {
     let code = |parameters: &Parameters| parameters.get::<Identity>()?.hardware_code();
     if let Some(own) = code(current).filter(|&own| code(wanted).is_some_and(|given| given != own)) {

@@ -54,13 +54,13 @@ pub(super) fn run(args: &Args) -> Result {
             warn(format_args!("turned a call away: {refusal}"));
             return Ok(driver.port_mut().read(&mut [0; 4096]).map(drop)?);
         }
-        let served = attend(args, driver, &mut station);
+        let served = serve_call(args, driver, &mut station);
         station.disconnect(Link::now());
         served
     })
 }
 
-fn attend(args: &Args, driver: &mut Driver, station: &mut Station) -> Served {
+fn serve_call(args: &Args, driver: &mut Driver, station: &mut Station) -> Served {
     loop {
         match driver.run(station, Break)? {
             Notice::HungUp(reason) => {

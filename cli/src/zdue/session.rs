@@ -71,7 +71,7 @@ pub(super) fn failed(what: impl std::fmt::Display) -> impl FnOnce(Error) -> Fail
 
 impl Session {
     /// Runs `work` signed on, and signs off whether or not it succeeds.
-    pub(super) fn program<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(super) fn signed_on<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (address, password) = (self.address.clone(), self.password.clone());
         self.require("signing on", |client| client.sign_on(&address, password.as_ref()))?;
         let result = work(self);

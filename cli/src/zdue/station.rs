@@ -15,7 +15,7 @@ use crate::iec62056::meter::{self, Connection, Meter};
 use crate::iec62056::registers::local_time_clear_of_midnight;
 use crate::port::Link;
 
-/// The modem has run for so long when the command starts, so that it has a profile and a logbook.
+/// The modem has run for this long when the command starts, so that it has a profile and a logbook.
 const HISTORY: Duration = Duration::from_secs(6 * 3600);
 /// Input n has a pulse at every nth beat.
 const BEAT: Duration = Duration::from_secs(4);
@@ -27,7 +27,7 @@ pub(super) enum Notice {
     Firmware,
 }
 
-/// Its methods take the time of the links, and the modem's own is `HISTORY` later.
+/// Its methods take the time of the tool's ports. The modem's own time is `HISTORY` ahead of that.
 pub(super) struct Station {
     device: Device<Vec<u8>>,
     server: Server<1024>,
@@ -58,9 +58,11 @@ impl Station {
             ["simulated", "001010000000007", "001010123456789"].map(Label::new);
         device.set_module(version, imei, imsi);
         let mut radio = Radio::default();
-        (radio.signal, radio.registration, radio.operator) =
-            (Signal::from_dbm(-71), 1, Label::new("Test"));
-        (radio.area, radio.cell) = (Some(0x0101), Some(0x2A2A));
+        radio.signal = Signal::from_dbm(-71);
+        radio.registration = 1;
+        radio.operator = Label::new("Test");
+        radio.area = Some(0x0101);
+        radio.cell = Some(0x2A2A);
         device.set_radio(Instant::ZERO, radio);
 
         let meter = meter::demonstration();
@@ -84,7 +86,7 @@ impl Station {
         now: Instant,
         is_local: bool,
     ) -> std::result::Result<(), CommandError> {
-        self.run_alone(now);
+        self.catch_up(now);
         if is_local {
             return Ok(());
         }
@@ -94,7 +96,9 @@ impl Station {
     pub(super) fn disconnect(&mut self, now: Instant) {
         self.device.disconnected(now + HISTORY);
         self.server = Server::with_capacity(self.server.config().clone());
-        (self.to_meter, self.from_meter, self.firmware) = Default::default();
+        self.to_meter.clear();
+        self.from_meter.clear();
+        self.firmware = Vec::new();
     }
 
     pub(super) fn take_firmware(&mut self) -> Vec<u8> {
@@ -106,13 +110,13 @@ impl Station {
     }
 
     /// Makes up for the time in which nobody called, deadline by deadline.
-    fn run_alone(&mut self, until: Instant) {
+    fn catch_up(&mut self, until: Instant) {
         let mut now = Instant::ZERO;
         loop {
             match self.step(now, &mut [0; 256]) {
                 Output::Wait(Some(deadline)) if deadline <= until + HISTORY => {
                     now = now.max(deadline);
-                    self.fire(now);
+                    self.run_timers(now);
                 }
                 Output::Wait(_) => return,
                 _ => {}
@@ -124,7 +128,7 @@ impl Station {
         Instant::ZERO + BEAT * (self.edges / 2) + PULSE * (self.edges % 2)
     }
 
-    fn fire(&mut self, now: Instant) {
+    fn run_timers(&mut self, now: Instant) {
         while self.next_edge() <= now {
             let (beat, is_closed) = (self.edges / 2, self.edges.is_multiple_of(2));
             for (_, channel) in (1..).zip(Channel::ALL).filter(|&(nth, _)| beat.is_multiple_of(nth))
@@ -166,7 +170,7 @@ impl Station {
         }
     }
 
-    /// A poll, in the modem's time.
+    /// Polls the modem and the meter, and carries bytes between them. `now` is the modem's time.
     fn step(&mut self, now: Instant, tx: &mut [u8]) -> Output<Notice> {
         loop {
             let meter_deadline = self.run_meter(now);
@@ -231,7 +235,7 @@ impl Machine for Station {
     }
 
     fn handle_timeout(&mut self, now: Instant) {
-        self.fire(now + HISTORY);
+        self.run_timers(now + HISTORY);
     }
 
     fn poll(&mut self, now: Instant, tx: &mut [u8]) -> Output<Notice> {

@@ -40,7 +40,7 @@ pub(super) fn run(args: &Args) -> Result {
     let billing =
         session.ask(|client| client.read_billing(&args.modem.address), |it| Some(items("", it)))?;
     let mut all = billing.map_err(failed("reading the billing data"))?;
-    session.program(|session| {
+    session.signed_on(|session| {
         for (name, command) in READS {
             match session.ask(command, |outcome| Some(items(name, outcome)))? {
                 // Not every model has every service command.

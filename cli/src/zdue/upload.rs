@@ -34,7 +34,7 @@ pub(super) fn run(args: &Args) -> Result {
         1..=MAX_FIRMWARE_LEN => {}
         _ => return Err(unusable(&"it is larger than 16 MiB")),
     }
-    args.modem.open()?.program(|session| {
+    args.modem.open()?.signed_on(|session| {
         let progress = progress::counter("bytes", Some(firmware.len() as u64));
         session.client.upload().map_err(Failure::faulty)?;
         loop {

@@ -1,9 +1,9 @@
-//! Collects the data of an answer, takes back those of a damaged block, and gives them their type.
+//! Collects the data of an answer, discards those of a damaged block, and gives them their type.
 
 use iec62056_21::profile::Row;
 use iec62056_21::{Data, ProfileReader, Timestamp, Value};
 
-use super::{Error, Event, Outcome};
+use super::event::{Error, Event, Outcome};
 use crate::digits;
 use crate::params::{Class, ClassError, ClassId};
 use crate::wire::billing::BillingReader;
@@ -11,15 +11,16 @@ use crate::wire::{Cause, Label, LogEntry, ProfileEntry, Radio, RadioReport, Stat
 
 /// A header and a row take about 75 bytes.
 type Reader = ProfileReader<160>;
-/// Ends each of several values. None can hold it.
+/// Ends each of several values. No value can hold it.
 const SEPARATOR: u8 = b')';
 
 /// The values of one code, or the blocks of a class.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Collected {
     text: heapless::Vec<u8, { Class::MAX_LEN + 1 }, u16>,
-    /// With what did not fit: a reserve may be of any length.
+    /// The length, counting what did not fit in `text`. A class's reserve may be of any length.
     len: usize,
+    /// The length at the end of the last block whose check was good.
     verified_len: usize,
 }
 
@@ -156,7 +157,7 @@ impl Answer {
 
 /// One character more than a label holds, so that a longer text is still too long.
 fn label_text(value: &Value<'_>) -> heapless::Vec<u8, { Label::MAX_LEN + 1 }> {
-    crate::contents(value)
+    crate::bytes::contents(value)
 }
 
 fn service(code: &[u8], text: &[u8]) -> Option<Outcome<'static>> {

@@ -1,13 +1,14 @@
 //! Reading and setting the clock. The date and the time are two commands, and midnight may fall
 //! between them.
 
+use iec62056_21::client::{Client, CommandError};
 use iec62056_21::wire::CommandId;
-use iec62056_21::{Season, Timestamp};
+use iec62056_21::{Password, Season, Timestamp};
 use meterwire_line::Instant;
 use time::{Date, Duration, PrimitiveDateTime, Time};
 
 use super::answer::Answer;
-use super::{Client, CommandError, Error, Task};
+use super::event::Error;
 use crate::wire::codes;
 
 /// Longer than any two commands take.
@@ -39,7 +40,7 @@ impl ClockTask {
         Self { step: Step::SetTime, wanted: Some((now, clock)), tries: 1 }
     }
 
-    /// To the nearest second.
+    /// What the clock is to show at `now`. Half a second is added, so that it is rounded when sent.
     fn wanted(&self, now: Instant) -> Option<Timestamp> {
         let (then, clock) = self.wanted?;
         let millis = i64::try_from((now - then).as_millis()).ok()?.saturating_add(500);
@@ -77,35 +78,32 @@ impl ClockTask {
         let shown = Timestamp::new(PrimitiveDateTime::new(date, time), season);
         match self.wanted(now) {
             Some(wanted) if (wanted.standard_time() - shown.standard_time()).abs() > MARGIN => {
-                (self.step, self.tries) = (Step::SetTime, self.tries + 1);
+                self.step = Step::SetTime;
+                self.tries += 1;
                 if self.tries > TRIES { Err(Error::ClockNotSet) } else { Ok(None) }
             }
             _ => Ok(Some(shown)),
         }
     }
-}
 
-impl Client {
-    pub(super) fn send_clock_step(
-        &mut self,
+    /// Sends the command of the present step, and returns what is to collect its answer.
+    pub(super) fn send(
+        &self,
         now: Instant,
-        task: ClockTask,
-    ) -> Result<(), CommandError> {
-        let code = match (task.step, task.wanted(now)) {
-            (Step::SetTime | Step::SetDate, Some(clock)) => {
-                let password = self.password.as_ref();
-                match task.step {
-                    Step::SetTime => self.exchange.set_time(clock, password)?,
-                    _ => self.exchange.set_date(clock, password)?,
-                }
-                self.begin(Task::Clock(task), Answer::Nothing);
-                return Ok(());
+        exchange: &mut Client<{ codes::COMMAND_LEN }>,
+        password: Option<&Password>,
+    ) -> Result<Answer, CommandError> {
+        let code = match (self.step, self.wanted(now)) {
+            (Step::SetTime, Some(clock)) => {
+                return exchange.set_time(clock, password).map(|()| Answer::Nothing);
+            }
+            (Step::SetDate, Some(clock)) => {
+                return exchange.set_date(clock, password).map(|()| Answer::Nothing);
             }
             (Step::ReadTime(_), _) => codes::TIME,
             _ => codes::DATE,
         };
-        self.exchange.read(CommandId::R5, code)?;
-        self.begin(Task::Clock(task), Answer::Values(code, Default::default()));
-        Ok(())
+        exchange.read(CommandId::R5, code)?;
+        Ok(Answer::Values(code, Default::default()))
     }
 }

@@ -1,5 +1,6 @@
 //! What a caller can ask of a client.
 
+use iec62056_21::client::CommandError;
 use iec62056_21::profile::Query;
 use iec62056_21::wire::{Command, CommandId, Text};
 use iec62056_21::{Address, Password, Timestamp, Value};
@@ -7,7 +8,8 @@ use meterwire_line::{Busy, Instant};
 
 use super::answer::Answer;
 use super::clock::ClockTask;
-use super::{Client, CommandError, Task};
+use super::machine::Client;
+use super::task::Task;
 use crate::params::{Class, ClassId, Interface};
 use crate::wire::codes;
 
@@ -93,7 +95,12 @@ impl Client {
     ///
     /// An exchange is running, or no session is open.
     pub fn write_class(&mut self, class: &Class) -> Result<(), CommandError> {
-        self.protected(Task::Write, CommandId::W1, &codes::class(class.id()), class.as_bytes())
+        self.write_with_password(
+            Task::Write,
+            CommandId::W1,
+            &codes::class(class.id()),
+            class.as_bytes(),
+        )
     }
 
     /// Puts the written classes in force, all at once.
@@ -103,7 +110,7 @@ impl Client {
     /// An exchange is running, or no session is open.
     #[doc(alias = "P01")]
     pub fn commit(&mut self) -> Result<(), CommandError> {
-        self.protected(Task::Write, CommandId::W1, codes::COMMIT, b"")
+        self.write_with_password(Task::Write, CommandId::W1, codes::COMMIT, b"")
     }
 
     /// Puts the factory settings in force at once, the address and the password among them.
@@ -126,8 +133,8 @@ impl Client {
         self.send_clock_step(Instant::ZERO, ClockTask::READ)
     }
 
-    /// Sets the clock so that it showed `clock` at `now`, and reads it back. Without a season, `clock`
-    /// is standard time. It ends in [`Outcome::Clock`](super::Outcome::Clock).
+    /// Sets the clock so that it showed `clock` at `now`, and reads it back. Without a season,
+    /// `clock` is standard time. It ends in [`Outcome::Clock`](super::Outcome::Clock).
     ///
     /// # Errors
     ///
@@ -144,7 +151,7 @@ impl Client {
     /// An exchange is running, or no session is open.
     #[doc(alias = "S70")]
     pub fn read_status(&mut self) -> Result<(), CommandError> {
-        self.service(codes::STATUS)
+        self.read_service(codes::STATUS)
     }
 
     /// Clears the status word.
@@ -163,17 +170,18 @@ impl Client {
     /// An exchange is running, or no session is open.
     #[doc(alias = "S61")]
     pub fn read_checksum(&mut self) -> Result<(), CommandError> {
-        self.service(codes::CHECKSUM)
+        self.read_service(codes::CHECKSUM)
     }
 
-    /// Reads the levels of the pulse inputs. It ends in [`Outcome::Inputs`](super::Outcome::Inputs).
+    /// Reads the levels of the pulse inputs. It ends in
+    /// [`Outcome::Inputs`](super::Outcome::Inputs).
     ///
     /// # Errors
     ///
     /// An exchange is running, or no session is open.
     #[doc(alias = "S62")]
     pub fn read_inputs(&mut self) -> Result<(), CommandError> {
-        self.service(codes::INPUTS)
+        self.read_service(codes::INPUTS)
     }
 
     /// Reads the firmware's version. It ends in [`Outcome::Version`](super::Outcome::Version).
@@ -183,7 +191,7 @@ impl Client {
     /// An exchange is running, or no session is open.
     #[doc(alias = "S63")]
     pub fn read_firmware_version(&mut self) -> Result<(), CommandError> {
-        self.service(codes::FIRMWARE_VERSION)
+        self.read_service(codes::FIRMWARE_VERSION)
     }
 
     /// Reads the radio module's version. It ends in [`Outcome::Version`](super::Outcome::Version).
@@ -193,7 +201,7 @@ impl Client {
     /// An exchange is running, or no session is open.
     #[doc(alias = "S64")]
     pub fn read_module_version(&mut self) -> Result<(), CommandError> {
-        self.service(codes::MODULE_VERSION)
+        self.read_service(codes::MODULE_VERSION)
     }
 
     /// Reads the radio module's state. It ends in [`Outcome::Radio`](super::Outcome::Radio).
@@ -203,7 +211,7 @@ impl Client {
     /// An exchange is running, or no session is open.
     #[doc(alias = "S65")]
     pub fn read_radio(&mut self) -> Result<(), CommandError> {
-        self.service(codes::RADIO)
+        self.read_service(codes::RADIO)
     }
 
     /// Reads the pulses of the last period. It ends in [`Outcome::Counts`](super::Outcome::Counts).
@@ -213,11 +221,12 @@ impl Client {
     /// An exchange is running, or no session is open.
     #[doc(alias = "S90")]
     pub fn read_last_period(&mut self) -> Result<(), CommandError> {
-        self.service(codes::LAST_PERIOD)
+        self.read_service(codes::LAST_PERIOD)
     }
 
-    /// Reads [`Query::LOAD_PROFILE`] or a part of it, as [`Event::Profile`](super::Event::Profile)s.
-    /// A block may have up to 99 lines. The modem ignores the season of the range.
+    /// Reads [`Query::LOAD_PROFILE`] or a part of it, as
+    /// [`Event::Profile`](super::Event::Profile)s. A block may have up to 99 lines. The modem
+    /// ignores the season of the range.
     ///
     /// # Errors
     ///
@@ -242,21 +251,23 @@ impl Client {
     ///
     /// An exchange is running, no session is open, or the code cannot stand in a telegram.
     pub fn erase<'a>(&mut self, code: impl Into<Text<'a>>) -> Result<(), CommandError> {
-        self.protected(Task::Write, CommandId::W5, code.into().as_bytes(), b";")
+        self.write_with_password(Task::Write, CommandId::W5, code.into().as_bytes(), b";")
     }
 
-    /// Uploads a firmware, which is asked for by [`Event::FirmwareWanted`](super::Event::FirmwareWanted).
-    /// Once the modem has agreed, the session is over, however the upload ends.
+    /// Uploads a firmware, which is asked for by
+    /// [`Event::FirmwareWanted`](super::Event::FirmwareWanted). Once the modem has agreed, the
+    /// session is over, however the upload ends.
     ///
     /// # Errors
     ///
     /// An exchange is running, or no session is open.
     #[doc(alias = "S97")]
     pub fn upload(&mut self) -> Result<(), CommandError> {
-        self.protected(Task::StartUpload, CommandId::W1, codes::UPLOAD, b"")
+        self.write_with_password(Task::StartUpload, CommandId::W1, codes::UPLOAD, b"")
     }
 
-    /// Gives the next bytes of the firmware, as [`Sender::supply`](crate::xmodem::Sender::supply) does.
+    /// Gives the next bytes of the firmware, as [`Sender::supply`](crate::xmodem::Sender::supply)
+    /// does.
     pub fn supply(&mut self, data: &[u8]) -> usize {
         match &mut self.task {
             Task::Upload(sender) => sender.supply(data),
@@ -279,10 +290,14 @@ impl Client {
     }
 
     fn check_free(&self) -> Result<(), Busy> {
-        if matches!(self.task, Task::Idle) && self.early.is_none() { Ok(()) } else { Err(Busy) }
+        if matches!(self.task, Task::Idle) && self.held_output.is_none() {
+            Ok(())
+        } else {
+            Err(Busy)
+        }
     }
 
-    fn service(&mut self, code: &'static [u8]) -> Result<(), CommandError> {
+    fn read_service(&mut self, code: &'static [u8]) -> Result<(), CommandError> {
         self.check_free()?;
         self.exchange.read(CommandId::R3, code)?;
         self.begin(Task::Read, Answer::Values(code, Default::default()));
@@ -296,7 +311,7 @@ impl Client {
         Ok(())
     }
 
-    fn protected(
+    fn write_with_password(
         &mut self,
         task: Task,
         id: CommandId,

@@ -30,8 +30,8 @@ impl Config {
         Self { line, exchange }
     }
 
-    /// The line, whose rate never changes. Default: 19200 Bd 8N1, as for local configuration. A call
-    /// to a modem with factory settings is 7E1.
+    /// The line, whose rate never changes. Default: 19200 Bd 8N1, as for local configuration. A
+    /// call to a modem with factory settings is 7E1.
     #[must_use]
     pub const fn with_line(self, line: LineSettings) -> Self {
         Self { line, exchange: self.exchange.with_line(line) }

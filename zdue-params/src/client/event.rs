@@ -29,7 +29,7 @@ pub enum Event<'a> {
     },
     /// The exchange is over, and the client takes the next command. Each command gets exactly one.
     Finished(Result<Outcome<'a>, Error>),
-    /// The session ended between commands, by the modem's break or for lack of use.
+    /// The session ended between commands, by the modem's break or by its timeout.
     SessionEnded,
 }
 
@@ -68,7 +68,8 @@ pub enum Outcome<'a> {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error {
-    /// The exchange itself failed. A wrong password gives [`Break`](iec62056_21::client::Error::Break).
+    /// The exchange itself failed. A wrong password gives
+    /// [`Break`](iec62056_21::client::Error::Break).
     #[error(transparent)]
     Exchange(iec62056_21::client::Error),
     /// The modem sent an error number.

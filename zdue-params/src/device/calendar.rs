@@ -44,7 +44,8 @@ impl Moment {
         self.seconds.saturating_add(if self.summer { HOUR } else { 0 })
     }
 
-    /// The day on which a period falls that ends now.
+    /// The day of a period that ends at this moment. One that ends at midnight is of the day
+    /// before.
     pub(super) const fn period_day(self) -> u32 {
         self.local().saturating_sub(1) / DAY
     }
@@ -94,12 +95,12 @@ impl Calendar {
 
     pub(super) fn set(now: Instant, moment: Moment, table: &Clock) -> Self {
         let mut calendar = Self { set_at: now, set_to: moment, next_switch: None };
-        calendar.follow(moment.seconds, table);
+        calendar.find_next_switch(moment.seconds, table);
         calendar
     }
 
-    /// Takes the next change of season after `seconds` from `table`, in whatever order that is.
-    pub(super) fn follow(&mut self, seconds: u32, table: &Clock) {
+    /// Takes the next change of season after `seconds` from `table`, which need not be in order.
+    pub(super) fn find_next_switch(&mut self, seconds: u32, table: &Clock) {
         let later = switches(table).filter(|switch| switch.seconds > seconds);
         self.next_switch = later.min_by_key(|switch| switch.seconds);
     }
@@ -109,7 +110,7 @@ impl Calendar {
         let was_summer = self.set_to.summer;
         while let Some(due) = self.next_switch.filter(|switch| switch.seconds <= seconds) {
             self.set_to.summer = due.summer;
-            self.follow(due.seconds, table);
+            self.find_next_switch(due.seconds, table);
         }
         self.set_to.summer != was_summer
     }

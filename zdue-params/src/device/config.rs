@@ -49,8 +49,8 @@ impl Config {
         Self { has_mbus, ..self }
     }
 
-    /// Whether an interface hears its own bytes, which are then removed. By default only the current
-    /// loop does. Set it for an RS-485 transceiver whose receiver stays on.
+    /// Whether an interface hears its own bytes, which are then removed. By default only the
+    /// current loop does. Set it for an RS-485 transceiver whose receiver stays on.
     #[must_use]
     pub const fn with_echo(self, interface: Interface, echoes: bool) -> Self {
         let bit = 1 << interface as u8;
@@ -83,8 +83,8 @@ impl Config {
         Self { password_timeout, ..self }
     }
 
-    /// The service commands allowed in one session; more give `ERROR14`. The manual names no number,
-    /// and by default there is no limit.
+    /// The service commands allowed in one session; more give `ERROR14`. The manual names no
+    /// number, and by default there is no limit.
     #[must_use]
     pub const fn with_service_limit(self, service_limit: Option<u16>) -> Self {
         Self { service_limit, ..self }

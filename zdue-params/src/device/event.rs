@@ -3,7 +3,7 @@
 use iec62056_21::Timestamp;
 use meterwire_line::{Duration, LineSettings};
 
-use super::StorageError;
+use super::storage::StorageError;
 use crate::params::Interface;
 use crate::xmodem;
 
@@ -14,20 +14,22 @@ use crate::xmodem;
 pub enum Event<'a> {
     /// Connect this interface, with these settings. Each call starts with one.
     MeterLine(Interface, LineSettings),
-    /// Send these bytes there, and then call [`handle_meter_tx_done`](super::Device::handle_meter_tx_done).
+    /// Send these bytes there, and then call
+    /// [`handle_meter_tx_done`](super::Device::handle_meter_tx_done).
     ToMeter(&'a [u8]),
-    /// The call is over: hold this interface in the break condition for so long.
+    /// The call is over: hold this interface in the break condition for this long.
     MeterBreak(Interface, Duration),
     /// More than 128 bytes came for the meters while their rate was changing. The rest are lost.
     MeterOverrun,
-    /// The caller must give the call password. The manual does not specify that dialogue: hold your
-    /// own, and end it with [`offer_password`](super::Device::offer_password).
+    /// Whoever has called must give the call password. The manual does not specify that dialogue:
+    /// hold your own, and end it with [`offer_password`](super::Device::offer_password).
     PasswordWanted,
     /// A byte of that dialogue.
     PasswordInput(SecretByte),
     /// End the call. The device is offline already.
     HangUp(HangUp),
-    /// Call this number, and then [`callback_connected`](super::Device::callback_connected), within 90 s.
+    /// Call this number, and then [`callback_connected`](super::Device::callback_connected), within
+    /// 90 s.
     Dial(&'a str),
     /// New parameters are in force. Those of the radio module or the network are yours to apply.
     ParametersChanged,
@@ -94,7 +96,7 @@ pub enum HangUp {
     /// The call password was right, and [`Event::Dial`] follows.
     #[error("the modem calls back")]
     Callback,
-    /// A firmware upload is over, well or badly.
+    /// A firmware upload is over, whether or not it succeeded.
     #[error("the upload is over")]
     Upload,
 }
@@ -129,10 +131,11 @@ pub enum CommandError {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum RestoreError {
-    /// The storage does not even hold a day of hourly profile. See [`storage_len`](super::storage_len).
+    /// The storage does not even hold a day of hourly profile. See
+    /// [`storage_len`](super::storage_len).
     #[error("expected at least {needed} bytes of storage, found {found}")]
     TooSmall {
-        /// The least.
+        /// The least capacity that will do.
         needed: usize,
         /// The storage's capacity.
         found: usize,

@@ -9,9 +9,9 @@ const SHORTEST_GAP: Duration = Duration::from_millis(10);
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Input {
-    /// The level that has lasted long enough.
+    /// The debounced level.
     closed: bool,
-    /// When the other level will have.
+    /// While the contact is at the other level: when that will have lasted long enough to count.
     settles_at: Option<Instant>,
 }
 

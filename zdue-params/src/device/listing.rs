@@ -22,11 +22,11 @@ enum Line {
     Entry(Moment, LogEntry),
 }
 
-/// A place in a listing. A copy of it is all that repeating a block needs.
+/// A place in a listing. To repeat a block, a copy from the block's start is enough.
 #[derive(Debug, Clone)]
 pub(super) struct Cursor {
     is_logbook: bool,
-    /// What the clock showed: a query's season does not count.
+    /// The range of times, as the clock showed them. The season in a query is ignored.
     wanted: RangeInclusive<u32>,
     block_lines: Option<u8>,
     next_serial: u32,
@@ -65,7 +65,9 @@ impl Cursor {
             return Part::EndOfBlock;
         }
         let (value, columns) = match line {
-            Line::Header(record) => (header(&record, &modem.settings.pulses, self.column), 10),
+            Line::Header(record) => {
+                (header(&record, &modem.parameters.settings.pulses, self.column), 10)
+            }
             Line::Row(record) => {
                 (record.counts.get(self.column).map(|&count| Piece::of(decimal::<6>(count))), 3)
             }
@@ -89,7 +91,8 @@ impl Cursor {
             Some(Line::Row(record)) => Some(record),
             _ => None,
         };
-        let Modem { storage, recorder, logbook, .. } = modem;
+        let Modem { storage, timekeeper, logbook, .. } = modem;
+        let recorder = &mut timekeeper.recorder;
         let serials =
             if self.is_logbook { logbook.ring.serials() } else { recorder.ring.serials() };
         self.line = (self.next_serial.max(serials.start)..serials.end).find_map(|serial| {
@@ -125,7 +128,7 @@ fn header(record: &Record, pulses: &Pulses, column: usize) -> Option<Piece> {
     })
 }
 
-/// `None` is an empty pair of brackets: the period, and the codes and units but for one.
+/// `None` is an empty pair of brackets. So are the period, and all codes and units but dBm.
 fn log_value(moment: Moment, entry: &LogEntry, model: Model, column: usize) -> Option<Piece> {
     let radio = &entry.radio;
     Some(match column {

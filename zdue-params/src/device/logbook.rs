@@ -1,7 +1,10 @@
 //! The logbook's records in storage (manual, 2.6).
 
+use meterwire_line::Instant;
+use meterwire_line::internal::Writer;
+
 use super::calendar::Moment;
-use super::ring::{self, Packer, Ring, unpack};
+use super::ring::{self, Ring, unpack};
 use super::storage::Storage;
 use crate::wire::{Cause, Label, LogEntry, Radio, Signal, StatusWord};
 
@@ -13,9 +16,16 @@ pub(super) const SLOT_LEN: usize = RECORD_LEN + ring::OVERHEAD;
 #[derive(Debug, Clone)]
 pub(super) struct Logbook {
     pub(super) ring: Ring<SLOT_LEN>,
+    /// When the last entry was made, or would have been if the logbook were on.
+    pub(super) last_entry: Instant,
 }
 
 impl Logbook {
+    /// Finds the entries in the storage from `start` on.
+    pub(super) fn open(now: Instant, storage: &mut dyn Storage, start: usize) -> Self {
+        Self { ring: Ring::open(storage, start, ENTRIES), last_entry: now }
+    }
+
     pub(super) fn push(
         &mut self,
         storage: &mut dyn Storage,
@@ -25,16 +35,17 @@ impl Logbook {
         radio: &Radio,
     ) {
         let signal = radio.signal.unwrap_or(Signal::WEAKEST).dbm().unsigned_abs() as u8;
+        // One bit each says whether the area and the cell are known.
         let known = u8::from(radio.area.is_some()) | u8::from(radio.cell.is_some()) << 1;
         let mut record = [0; RECORD_LEN];
-        Packer(&mut record)
-            .put(&now.to_bytes())
-            .put(&status.bits().to_le_bytes())
-            .put(&cause.get().to_le_bytes())
-            .put(&[signal, radio.registration, known])
-            .put(&radio.area.unwrap_or(0).to_le_bytes())
-            .put(&radio.cell.unwrap_or(0).to_le_bytes())
-            .put(radio.operator.as_bytes());
+        let mut out: Writer<'_> = Writer::new(&mut record);
+        out.bytes(&now.to_bytes());
+        out.bytes(&status.bits().to_le_bytes());
+        out.bytes(&cause.get().to_le_bytes());
+        out.bytes(&[signal, radio.registration, known]);
+        out.bytes(&radio.area.unwrap_or(0).to_le_bytes());
+        out.bytes(&radio.cell.unwrap_or(0).to_le_bytes());
+        out.bytes(radio.operator.as_bytes());
         self.ring.push(storage, &record);
     }
 

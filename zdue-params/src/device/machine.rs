@@ -1,282 +1,122 @@
-//! The device's own line: who gets each byte, and whose turn it is to send.
+//! The device's own line: which state gets each byte and each timeout, and whose turn it is to
+//! send.
 
-use iec62056_21::server;
 use iec62056_21::wire::NAK;
-use meterwire_line::{
-    Duration, Framing, Instant, LineError, LineSettings, Machine, Output, strip_even_parity,
-};
+use meterwire_line::internal::trace;
+use meterwire_line::{Instant, LineError, LineSettings, Machine, Output};
 
-use super::calls::SUBSTITUTE;
-use super::path::Step;
-use super::session::server_config;
-use super::switchboard::Addressee;
-use super::{Call, Device, Event, HangUp, Notice, SecretByte, Storage, Upload};
+use super::connection::{Activity, Connection};
+use super::event::{Event, HangUp, SecretByte};
+use super::lifecycle::Device;
+use super::meter_path::Action;
+use super::pending::PendingEvent;
+use super::session::Progress;
+use super::storage::Storage;
+use super::uplink::SUBSTITUTE;
+use super::upload::Upload;
+use crate::params::Interface;
 use crate::wire::codes;
-use crate::xmodem::{Receiver, ReceiverEvent};
-
-const JUDGING_TIME: Duration = Duration::from_secs(20);
-
-impl<S: Storage> Device<S> {
-    fn wanted_line(&self) -> LineSettings {
-        if self.upload.is_some() {
-            LineSettings::new(self.line.baud, Framing::F8N1)
-        } else {
-            self.line
-        }
-    }
-
-    /// Whether the line must change or close, and waits for its last byte to leave.
-    fn awaits_wire(&self) -> bool {
-        self.applied_line != Some(self.wanted_line())
-            || (matches!(self.upload, Some(Upload::Closing { .. })) && self.outbox.is_empty())
-    }
-
-    fn deadline(&self) -> Instant {
-        let is_online = self.call == Call::Online;
-        let judging =
-            if let Some(Upload::Judging(deadline)) = self.upload { Some(deadline) } else { None };
-        let timers = [
-            self.call_deadline(),
-            self.switchboard.deadline(),
-            self.path.deadline().filter(|_| is_online),
-            judging,
-        ];
-        timers
-            .into_iter()
-            .flatten()
-            .fold(self.modem.deadline(!is_online && self.is_quiet()), Instant::min)
-    }
-
-    /// Passes a byte that the server has taken on to the meters, if it is theirs.
-    fn relay(&mut self, now: Instant, byte: u8) {
-        let byte =
-            if self.software_parity { strip_even_parity(byte).unwrap_or(SUBSTITUTE) } else { byte };
-        let Self { switchboard, path, session, modem, .. } = self;
-        switchboard.push(now, byte, |bytes, address| {
-            let own = modem.settings.identity.address();
-            if address
-                .map_or(!session.is_open, |address| Addressee::of(address, own) == Addressee::Meter)
-            {
-                path.send(bytes);
-            }
-        });
-    }
-
-    fn answer_request(&mut self, addressee: Addressee) {
-        let config = server_config(&self.modem, self.line, self.software_parity);
-        if addressee == Addressee::Modem
-            && config.is_some_and(|config| self.session.server.set_config(config).is_ok())
-        {
-            self.outbox.clear();
-            return self.session.open();
-        }
-        self.session.server.abort();
-        if let Addressee::Switch(interface) = addressee {
-            match interface
-                .filter(|&to| self.call == Call::Online && self.modem.config.is_fitted(to))
-            {
-                Some(interface) => {
-                    self.path.select(self.modem.settings.port(&self.modem.config, interface));
-                    self.say(codes::SWITCHED);
-                }
-                None => self.say(&[NAK]),
-            }
-        }
-    }
-
-    /// `None` means that something has changed, and all is to be looked at again.
-    fn poll_server(&mut self, now: Instant, tx: &mut [u8]) -> Option<Output<Event<'static>>> {
-        match self.session.server.poll(now, tx) {
-            Output::Transmit { len, last } => {
-                if last && self.session.upload_follows {
-                    let line = LineSettings::new(self.line.baud, Framing::F8N1);
-                    self.upload = Some(Upload::Receiving(Receiver::new(
-                        now + self.line.wire_time(len),
-                        line,
-                    )));
-                    self.restart_session();
-                }
-                return Some(Output::Transmit { len, last });
-            }
-            Output::Wait(deadline) => return Some(Output::Wait(deadline)),
-            Output::Event(server::Event::Request(address)) => {
-                let addressee = Addressee::of(address, self.modem.settings.identity.address());
-                self.timer.answered(now);
-                self.answer_request(addressee);
-            }
-            Output::Event(server::Event::Question) => self.session.reply(now, &mut self.modem),
-            Output::Event(server::Event::Finished(_)) => {
-                self.session.is_open = false;
-                self.modem.store.discard();
-            }
-            Output::Event(_) | Output::SetLine(_) => {}
-        }
-        None
-    }
-
-    fn poll_upload(&mut self, now: Instant, tx: &mut [u8]) -> Option<Output<Notice>> {
-        let Some(Upload::Receiving(receiver)) = &mut self.upload else {
-            return Some(Output::Wait(None));
-        };
-        let (next, event) = match receiver.poll(now, tx) {
-            Output::SetLine(_) => return None,
-            Output::Transmit { len, last } => return Some(Output::Transmit { len, last }),
-            Output::Wait(deadline) => return Some(Output::Wait(deadline)),
-            Output::Event(ReceiverEvent::Block { offset, .. }) => {
-                return Some(Output::Event(Notice::Block(offset)));
-            }
-            Output::Event(ReceiverEvent::Finished(Ok(len))) => {
-                (Upload::Judging(now + JUDGING_TIME), Event::FirmwareReceived { len })
-            }
-            Output::Event(ReceiverEvent::Finished(Err(error))) => {
-                (Upload::Closing { is_accepted: false }, Event::FirmwareFailed(error))
-            }
-        };
-        self.upload = Some(next);
-        Some(Output::Event(Notice::Plain(event)))
-    }
-
-    fn next_notice(&mut self, now: Instant) -> Option<Notice> {
-        if let Some(notice) = self.notices.pop_front() {
-            return Some(notice);
-        }
-        let event = if core::mem::take(&mut self.modem.parameters_changed) {
-            Event::ParametersChanged
-        } else if core::mem::take(&mut self.modem.clock_changed) {
-            Event::ClockSet(self.clock(now))
-        } else {
-            match (self.call == Call::Online).then(|| self.path.step(now))?? {
-                Step::SetLine(interface, line) => Event::MeterLine(interface, line),
-                Step::Overrun => Event::MeterOverrun,
-                Step::Send => return Some(Notice::ToMeter),
-            }
-        };
-        Some(Notice::Plain(event))
-    }
-
-    fn next_output(&mut self, now: Instant, tx: &mut [u8]) -> Option<Output<Notice>> {
-        // A machine's first output is its line. Later, the caller hangs up before it changes over.
-        if self.applied_line.is_some()
-            && let Some(notice) = self.next_notice(now)
-        {
-            return Some(Output::Event(notice));
-        }
-        if self.awaits_wire() {
-            if now < self.timer.end() {
-                return Some(Output::Wait(Some(self.timer.end())));
-            }
-            let line = self.wanted_line();
-            if self.applied_line.replace(line) != Some(line) {
-                return Some(Output::SetLine(line));
-            }
-            self.hang_up(now, HangUp::Upload);
-            return None;
-        }
-        if !self.outbox.is_empty() {
-            let len = tx
-                .iter_mut()
-                .map_while(|place| self.outbox.pop_front().map(|byte| *place = byte))
-                .count();
-            return Some(Output::Transmit { len, last: self.outbox.is_empty() });
-        }
-        match self.upload {
-            Some(_) => self.poll_upload(now, tx),
-            None => self.poll_server(now, tx).map(|output| output.map_event(Notice::Plain)),
-        }
-    }
-
-    fn event(&self, notice: Notice) -> Event<'_> {
-        match notice {
-            Notice::Plain(event) => event,
-            Notice::Dial => Event::Dial(self.modem.settings.mobile.callback_number()),
-            Notice::ToMeter => Event::ToMeter(self.path.piece()),
-            Notice::Block(offset) => {
-                let data = if let Some(Upload::Receiving(receiver)) = &self.upload {
-                    receiver.block()
-                } else {
-                    &[]
-                };
-                Event::FirmwareBlock { offset, data }
-            }
-        }
-    }
-}
 
 impl<S: Storage> Machine for Device<S> {
     type Event<'a> = Event<'a>;
 
     fn handle_input(&mut self, now: Instant, bytes: &[u8]) -> usize {
-        let Some(&first) = bytes.first().filter(|_| self.notices.is_empty()) else { return 0 };
-        self.heard_at = now;
-        if self.awaits_wire() {
-            // Until the line can change, what comes is in the wrong format.
-            return if now < self.timer.end() { bytes.len() } else { 0 };
+        let Some(&first) = bytes.first().filter(|_| self.events.is_empty()) else { return 0 };
+        if let Some(call) = self.connection.call_mut() {
+            call.heard_at = now;
         }
-        match (&mut self.upload, self.call) {
-            (Some(Upload::Receiving(receiver)), _) => return receiver.handle_input(now, bytes),
-            (Some(_), _) | (_, Call::Dialling(_)) => return bytes.len(),
-            (_, Call::Challenging(_)) => {
-                let byte = if self.software_parity { first & 0x7F } else { first };
-                self.notify(Event::PasswordInput(SecretByte(byte)));
-                return 1;
+        if self.must_drain_line() {
+            if now >= self.uplink.timer.end() {
+                return 0;
             }
-            (_, Call::Offline) => return self.session.server.handle_input(now, bytes),
-            (_, Call::Online) => {}
+            trace!("device: dropped {} bytes: the line is about to change", bytes.len());
+            return bytes.len();
         }
-        let mut taken = 0;
-        while let Some(&byte) = bytes.get(taken)
-            && !self.path.is_congested()
-            && self.session.server.handle_input(now, &[byte]) == 1
-        {
-            self.relay(now, byte);
-            taken += 1;
+        let format = self.uplink.format;
+        match &mut self.connection {
+            Connection::Local(Activity::Upload(upload))
+            | Connection::Online(Activity::Upload(upload), _) => upload.handle_input(now, bytes),
+            Connection::Local(Activity::Commands(commands)) => {
+                commands.server.handle_input(now, bytes)
+            }
+            Connection::AwaitingPassword { .. } => {
+                let byte = if format.has_software_parity { first & 0x7F } else { first };
+                self.events.report(Event::PasswordInput(SecretByte(byte)));
+                1
+            }
+            Connection::CallingBack { .. } => {
+                trace!("device: dropped {} bytes while calling back", bytes.len());
+                bytes.len()
+            }
+            // The server hears every byte, so that it finds the requests for the modem.
+            Connection::Online(Activity::Commands(commands), call) => {
+                let own_address = self.modem.parameters.settings.identity.address();
+                let mut taken = 0;
+                while let Some(&byte) = bytes.get(taken)
+                    && !call.meters.is_congested()
+                    && commands.server.handle_input(now, &[byte]) == 1
+                {
+                    call.relay(now, format.character(byte), own_address, commands.is_in_session());
+                    taken += 1;
+                }
+                taken
+            }
         }
-        taken
     }
 
     fn handle_line_error(&mut self, now: Instant, error: LineError) {
-        match &mut self.upload {
-            Some(Upload::Receiving(receiver)) => receiver.handle_line_error(now, error),
-            Some(_) => {}
-            None => {
-                self.session.server.handle_line_error(now, error);
-                if self.call == Call::Online && error != LineError::Break {
-                    self.relay(now, SUBSTITUTE);
-                }
-            }
+        match self.connection.activity_mut() {
+            Some(Activity::Commands(commands)) => commands.server.handle_line_error(now, error),
+            Some(Activity::Upload(upload)) => upload.handle_line_error(now, error),
+            None => {}
+        }
+        if let Connection::Online(Activity::Commands(commands), call) = &mut self.connection
+            && error != LineError::Break
+        {
+            let own_address = self.modem.parameters.settings.identity.address();
+            call.relay(now, SUBSTITUTE, own_address, commands.is_in_session());
         }
     }
 
     fn handle_tx_done(&mut self, now: Instant) {
-        self.timer.done(now);
-        match &mut self.upload {
-            Some(Upload::Receiving(receiver)) => receiver.handle_tx_done(now),
-            _ => self.session.server.handle_tx_done(now),
+        self.uplink.timer.done(now);
+        match self.connection.activity_mut() {
+            Some(Activity::Commands(commands)) => commands.server.handle_tx_done(now),
+            Some(Activity::Upload(upload)) => upload.handle_tx_done(now),
+            None => {}
         }
     }
 
     fn handle_timeout(&mut self, now: Instant) {
-        let is_due = |deadline: Option<Instant>| deadline.is_some_and(|deadline| deadline <= now);
-        self.modem.timeout(now, self.call != Call::Online && self.is_quiet());
-        match &mut self.upload {
-            Some(Upload::Receiving(receiver)) => receiver.handle_timeout(now),
-            Some(Upload::Judging(deadline)) if *deadline <= now => self.judge_firmware(now, false),
-            _ => self.session.server.handle_timeout(now),
+        self.modem.handle_timeout(now, self.connection.is_quiet());
+        match self.connection.activity_mut() {
+            Some(Activity::Commands(commands)) => commands.server.handle_timeout(now),
+            Some(Activity::Upload(upload)) if upload.is_verdict_overdue(now) => {
+                trace!("device: timed out waiting for the verdict on the firmware");
+                self.judge_firmware(now, false);
+            }
+            Some(Activity::Upload(upload)) => upload.handle_timeout(now),
+            None => {}
         }
-        self.path.timeout(now);
-        if is_due(self.switchboard.deadline()) {
-            let Self { switchboard, path, session, .. } = self;
-            switchboard.release(|bytes| path.send(if session.is_open { &[] } else { bytes }));
+        let is_in_session = self.connection.is_in_session();
+        if let Some(call) = self.connection.call_mut() {
+            call.handle_timeout(now, is_in_session);
         }
-        if is_due(self.call_deadline()) {
-            self.hang_up(
-                now,
-                if self.call == Call::Online { HangUp::Silence } else { HangUp::NoPassword },
-            );
+        if self.connection.deadline(self.uplink.timer.end()).is_some_and(|deadline| deadline <= now)
+        {
+            trace!("device: timed out in {}", self.connection.name());
+            match self.connection {
+                Connection::AwaitingPassword { .. } => self.hang_up(now, HangUp::NoPassword),
+                Connection::Online(..) => self.hang_up(now, HangUp::Silence),
+                // There is no call to hang up.
+                Connection::CallingBack { .. } | Connection::Local(_) => self.end_connection(now),
+            }
         }
     }
 
     fn poll(&mut self, now: Instant, tx: &mut [u8]) -> Output<Event<'_>> {
+        // Taken first, since the acknowledgement that starts an upload is sent with the old
+        // settings.
         let line = self.wanted_line();
         let output = loop {
             if let Some(output) = self.next_output(now, tx) {
@@ -284,12 +124,131 @@ impl<S: Storage> Machine for Device<S> {
             }
         };
         match output {
-            Output::Transmit { len, .. } => self.timer.sent(now, line, len),
+            Output::Transmit { len, .. } => self.uplink.timer.sent(now, line, len),
             Output::Wait(deadline) => {
-                return Output::Wait(Instant::earliest(deadline, Some(self.deadline())));
+                return Output::Wait(Instant::earliest(deadline, self.deadline()));
             }
             _ => {}
         }
-        output.map_event(|notice| self.event(notice))
+        output.map_event(|event| self.complete_event(event))
+    }
+}
+
+impl<S: Storage> Device<S> {
+    fn wanted_line(&self) -> LineSettings {
+        let format = self.uplink.format;
+        if self.connection.upload().is_some() { format.binary() } else { format.settings }
+    }
+
+    /// Whether the line is to change or to close, which must wait until its last byte has left.
+    fn must_drain_line(&self) -> bool {
+        self.uplink.applied != Some(self.wanted_line())
+            || (self.connection.upload().is_some_and(Upload::is_closing) && self.uplink.is_empty())
+    }
+
+    /// The next timeout, apart from those of the server and of an upload.
+    fn deadline(&self) -> Option<Instant> {
+        let timers = [
+            self.connection.deadline(self.uplink.timer.end()),
+            self.connection.call().and_then(|call| call.relay_deadline()),
+            Some(self.modem.deadline(self.connection.is_quiet())),
+        ];
+        timers.into_iter().flatten().min()
+    }
+
+    /// `None` if only the state has changed, and it must be called again.
+    fn next_output(&mut self, now: Instant, tx: &mut [u8]) -> Option<Output<PendingEvent>> {
+        // A machine's first output must set the line. After that, events go first, so that the
+        // caller hangs up before it changes the line.
+        if self.uplink.applied.is_some()
+            && let Some(event) = self.next_event(now)
+        {
+            return Some(Output::Event(event));
+        }
+        if self.must_drain_line() {
+            if now < self.uplink.timer.end() {
+                return Some(Output::Wait(Some(self.uplink.timer.end())));
+            }
+            let line = self.wanted_line();
+            if self.uplink.applied.replace(line) != Some(line) {
+                return Some(Output::SetLine(line));
+            }
+            self.hang_up(now, HangUp::Upload);
+            return None;
+        }
+        self.uplink.poll(tx).or_else(|| self.poll_activity(now, tx))
+    }
+
+    fn next_event(&mut self, now: Instant) -> Option<PendingEvent> {
+        if let Some(event) = self.events.pop() {
+            return Some(event);
+        }
+        if let Some(event) = self.modem.take_event(now) {
+            return Some(PendingEvent::Plain(event));
+        }
+        Some(match self.connection.call_mut()?.meters.next_action(now)? {
+            Action::SetLine(interface, line) => {
+                PendingEvent::Plain(Event::MeterLine(interface, line))
+            }
+            Action::ReportOverrun => PendingEvent::Plain(Event::MeterOverrun),
+            Action::Send => PendingEvent::ToMeter,
+        })
+    }
+
+    fn poll_activity(&mut self, now: Instant, tx: &mut [u8]) -> Option<Output<PendingEvent>> {
+        let format = self.uplink.format;
+        let Some(activity) = self.connection.activity_mut() else {
+            return Some(Output::Wait(None));
+        };
+        let progress = match activity {
+            Activity::Upload(upload) => return upload.poll(now, tx),
+            Activity::Commands(commands) => commands.poll(now, tx, &mut self.modem, format)?,
+        };
+        match progress {
+            Progress::Wait(deadline) => return Some(Output::Wait(deadline)),
+            Progress::Transmit { len, last } => return Some(Output::Transmit { len, last }),
+            Progress::UploadAcknowledged { len } => {
+                let start = now + format.settings.wire_time(len);
+                *activity = Activity::Upload(Upload::new(start, format.binary()));
+                return Some(Output::Transmit { len, last: true });
+            }
+            // What the meters have sent would get in the way of the modem's own answer.
+            Progress::SessionOpened => self.uplink.clear(),
+            Progress::SwitchRequested(interface) => self.switch_interface(interface),
+            Progress::OtherRequest => {}
+        }
+        // A request has come, so whatever was sent before it has left the wire.
+        self.uplink.timer.answered(now);
+        None
+    }
+
+    /// Connects the call to another of the meters' interfaces (manual, 2.4.5).
+    fn switch_interface(&mut self, interface: Option<Interface>) {
+        let config = &self.modem.config;
+        match (self.connection.call_mut(), interface) {
+            (Some(call), Some(interface)) if config.is_fitted(interface) => {
+                trace!("device: switching to {:?}", interface);
+                call.meters.select(self.modem.parameters.settings.port(config, interface));
+                self.uplink.send(codes::SWITCHED);
+            }
+            _ => self.uplink.send(&[NAK]),
+        }
+    }
+
+    /// Gives an event what it borrows from the device.
+    fn complete_event(&self, event: PendingEvent) -> Event<'_> {
+        match event {
+            PendingEvent::Plain(event) => event,
+            PendingEvent::Dial => {
+                Event::Dial(self.modem.parameters.settings.mobile.callback_number())
+            }
+            PendingEvent::ToMeter => {
+                Event::ToMeter(self.connection.call().map_or(&[], |call| call.meters.piece()))
+            }
+            PendingEvent::FirmwareBlock { offset } => Event::FirmwareBlock {
+                offset,
+                data: self.connection.upload().map_or(&[], Upload::block),
+            },
+        }
     }
 }

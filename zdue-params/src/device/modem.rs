@@ -1,54 +1,39 @@
-//! What the modem is and keeps, apart from any line: parameters, clock, profile and logbook.
+//! What the modem is and keeps in every state of its line: parameters, clock, profile and logbook.
+//!
+//! Each part has its own data, timers and status bits. This file only does what spans several of
+//! them. None of its timers awaits a reply; those that do are listed in the [module](super).
 
 use iec62056_21::Timestamp;
-use meterwire_line::{Duration, Instant};
+use meterwire_line::Instant;
 
-use super::RestoreError;
-use super::calendar::{Calendar, Moment};
+use super::calendar::Moment;
 use super::config::Config;
-use super::inputs::Input;
-use super::logbook::{self, Logbook};
-use super::recorder::{self, Recorder};
-use super::ring::Ring;
-use super::settings::Settings;
-use super::storage::{Storage, StorageError, logbook_start, profile_start, storage_len};
-use super::store::{Found, Store};
-use crate::params::{Class, Clock, Period};
+use super::event::{Event, RestoreError};
+use super::layout::{logbook_start, profile_start, storage_len};
+use super::logbook::Logbook;
+use super::parameters::ActiveParameters;
+use super::storage::{Storage, StorageError};
+use super::timekeeper::Timekeeper;
+use crate::params::{Model, Period};
 use crate::wire::{Cause, Label, RadioReport, StatusWord, Traffic};
 
-pub(super) const AUDIT_INTERVAL: Duration = Duration::from_secs(3600);
+/// What the application has reported of the radio module.
+#[derive(Debug, Clone, Default)]
+pub(super) struct RadioModule {
+    pub(super) report: RadioReport,
+    pub(super) version: Label,
+    /// This month, last month, and in all.
+    pub(super) traffic: Option<[Traffic; 3]>,
+}
 
 #[derive(Debug, Clone)]
 pub(super) struct Modem<S> {
     pub(super) config: Config,
     pub(super) storage: S,
-    pub(super) store: Store,
-    pub(super) settings: Settings,
-    pub(super) calendar: Calendar,
-    pub(super) recorder: Recorder,
+    pub(super) parameters: ActiveParameters,
+    pub(super) timekeeper: Timekeeper,
     pub(super) logbook: Logbook,
-    pub(super) inputs: [Input; 3],
-    status: StatusWord,
-    pub(super) module: RadioReport,
-    pub(super) module_version: Label,
-    pub(super) traffic: Option<[Traffic; 3]>,
-    pub(super) checksum: Option<u16>,
-    pub(super) started: Instant,
-    pub(super) last_logged: Instant,
-    pub(super) last_audit: Instant,
-    /// Events that the caller has not seen yet.
-    pub(super) parameters_changed: bool,
-    pub(super) clock_changed: bool,
-}
-
-/// The factory settings, with a summer-time table that starts today.
-fn factory(config: &Config, today: Moment) -> impl Fn(crate::params::ClassId) -> Class {
-    move |id| {
-        let class = config.factory(id);
-        let Some(mut clock) = class.typed::<Clock>() else { return class };
-        clock.set_eu_rule(today.timestamp().clock().date());
-        clock.into()
-    }
+    pub(super) module: RadioModule,
 }
 
 impl<S: Storage> Modem<S> {
@@ -62,135 +47,127 @@ impl<S: Storage> Modem<S> {
         if storage.capacity() < needed {
             return Err(RestoreError::TooSmall { needed, found: storage.capacity() });
         }
-        let known = clock.and_then(Moment::new);
-        let moment = known.unwrap_or(Moment::COLD_START);
-        let mut status = StatusWord::POWER_RETURNED;
-        status.set(StatusWord::CLOCK_LOST, known.is_none());
-
-        let (mut store, found) = Store::open(&mut storage, config.model)?;
-        status.set(StatusWord::PARAMETER_CHECKSUM, found == Found::Damage);
-        if found != Found::Parameters {
-            store.stage_all(&mut storage, factory(&config, moment))?;
-            store.commit(&mut storage)?;
-        }
-        let settings = Settings::load(&store, &mut storage, config.model)?;
-        let calendar = Calendar::start(now, moment, &settings.clock);
-
-        let logbook = Ring::open(&mut storage, logbook_start(config.model), logbook::ENTRIES);
-        let slots = (storage.capacity() - profile_start(config.model)) / recorder::SLOT_LEN;
-        let slots = u32::try_from(slots).unwrap_or(u32::MAX);
-        let profile = Ring::open(&mut storage, profile_start(config.model), slots);
-        let recorder =
-            Recorder::start(&mut storage, profile, settings.pulses.period(), calendar.read(now));
+        let clock = clock.and_then(Moment::new);
+        let today = clock.unwrap_or(Moment::COLD_START);
+        let parameters = ActiveParameters::open(now, &mut storage, &config, today)?;
+        let logbook = Logbook::open(now, &mut storage, logbook_start(config.model));
+        let profile_start = profile_start(config.model);
+        let timekeeper =
+            Timekeeper::start(now, clock, &mut storage, profile_start, &parameters.settings);
         Ok(Self {
             config,
             storage,
-            store,
-            settings,
-            calendar,
-            recorder,
-            logbook: Logbook { ring: logbook },
-            inputs: Default::default(),
-            status,
-            module: RadioReport::default(),
-            module_version: Label::default(),
-            traffic: None,
-            checksum: None,
-            started: now,
-            last_logged: now,
-            last_audit: now,
-            parameters_changed: false,
-            clock_changed: false,
+            parameters,
+            timekeeper,
+            logbook,
+            module: RadioModule::default(),
         })
     }
 
-    pub(super) fn status(&self) -> StatusWord {
-        let failed = self.recorder.ring.failed || self.logbook.ring.failed;
-        self.status | if failed { StatusWord::STORAGE } else { StatusWord::empty() }
+    /// Books the pulses and closes the periods that have fallen due by `now`.
+    pub(super) fn catch_up(&mut self, now: Instant) {
+        self.timekeeper.catch_up(now, &mut self.storage, &self.parameters.settings);
     }
 
-    pub(super) fn note(&mut self, status: StatusWord) {
-        self.status |= status;
+    /// Catches up first, since the season may have changed.
+    pub(super) fn clock(&mut self, now: Instant) -> Moment {
+        self.catch_up(now);
+        self.timekeeper.calendar.read(now)
+    }
+
+    pub(super) fn status(&self) -> StatusWord {
+        let mut status = self.parameters.status | self.timekeeper.status;
+        let has_failed = self.timekeeper.recorder.ring.has_failed || self.logbook.ring.has_failed;
+        status.set(StatusWord::STORAGE, has_failed);
+        status
     }
 
     pub(super) fn clear_status(&mut self) {
-        (self.status, self.recorder.ring.failed, self.logbook.ring.failed) = Default::default();
+        self.parameters.status = StatusWord::empty();
+        self.timekeeper.status = StatusWord::empty();
+        self.timekeeper.recorder.ring.has_failed = false;
+        self.logbook.ring.has_failed = false;
     }
 
+    /// Makes a logbook entry, unless the logbook is off.
     pub(super) fn log(&mut self, now: Instant, cause: Cause) {
-        self.last_logged = now;
-        if self.settings.logbook_interval.is_some() {
-            let (moment, status) = (self.clock(now), self.status());
-            self.logbook.push(&mut self.storage, moment, status, cause, &self.module.radio);
+        self.logbook.last_entry = now;
+        if self.parameters.settings.logbook_interval.is_some() {
+            let moment = self.clock(now);
+            let status = self.status();
+            self.logbook.push(&mut self.storage, moment, status, cause, &self.module.report.radio);
         }
     }
 
-    /// Marks a failure to reach the parameters in the status word.
-    pub(super) fn checked<T>(
-        &mut self,
-        result: Result<T, StorageError>,
-    ) -> Result<T, StorageError> {
-        result.inspect_err(|_| self.note(StatusWord::PARAMETER_ACCESS))
+    /// Logs a step of a call, for which the LAN model has other causes than the radio models.
+    pub(super) fn log_call(&mut self, now: Instant, by_radio: Cause, by_lan: Cause) {
+        self.log(now, if self.config.model == Model::Lan { by_lan } else { by_radio });
     }
 
-    /// Puts the staged parameters in force.
+    /// Puts the staged parameters in force. The time up to `now` is booked under the old ones.
     pub(super) fn commit(&mut self, now: Instant) -> Result<(), StorageError> {
         self.catch_up(now);
-        let committed = self.store.commit(&mut self.storage).and_then(|()| self.reload(now));
-        self.checked(committed)?;
-        self.parameters_changed = true;
+        self.parameters.commit(&mut self.storage, self.config.model)?;
+        self.timekeeper.apply_settings(now, &mut self.storage, &self.parameters.settings);
         self.log(now, Cause::PARAMETERS_COMMITTED);
         Ok(())
     }
 
-    pub(super) fn reset(&mut self, now: Instant) -> Result<(), StorageError> {
+    pub(super) fn factory_reset(&mut self, now: Instant) -> Result<(), StorageError> {
         let today = self.clock(now);
-        let staged = self.store.stage_all(&mut self.storage, factory(&self.config, today));
-        self.checked(staged)?;
+        self.parameters.stage_factory_settings(&mut self.storage, &self.config, today)?;
         self.commit(now)
     }
 
-    /// The hourly comparison of RAM and storage (manual, 2.5.3).
-    pub(super) fn audit(&mut self, now: Instant) {
-        self.last_audit = now;
-        let before = self.settings.clone();
-        match self.store.is_intact(&mut self.storage) {
-            Ok(false) => self.note(StatusWord::PARAMETER_CHECKSUM),
-            intact => {
-                let reloaded = intact.and_then(|_| self.reload(now));
-                if self.checked(reloaded).is_ok() && self.settings != before {
-                    self.note(StatusWord::PARAMETERS_RELOADED);
-                }
-            }
+    pub(super) fn take_event(&mut self, now: Instant) -> Option<Event<'static>> {
+        if self.parameters.take_change() {
+            Some(Event::ParametersChanged)
+        } else if self.timekeeper.take_clock_change() {
+            Some(Event::ClockSet(self.clock(now).timestamp()))
+        } else {
+            None
         }
     }
 
-    fn reload(&mut self, now: Instant) -> Result<(), StorageError> {
-        let moment = self.clock(now);
-        self.settings = Settings::load(&self.store, &mut self.storage, self.config.model)?;
-        self.calendar.follow(moment.seconds, &self.settings.clock);
-        if self.recorder.set_period(&mut self.storage, self.settings.pulses.period(), moment) {
-            self.note(StatusWord::PROFILE_ERASED);
+    /// The parameters are only checked while the modem `is_quiet`, with nobody talking to it.
+    pub(super) fn deadline(&self, is_quiet: bool) -> Instant {
+        let timers = [self.next_periodic_entry(), is_quiet.then(|| self.parameters.next_check())];
+        timers.into_iter().flatten().fold(self.timekeeper.deadline(), Instant::min)
+    }
+
+    pub(super) fn handle_timeout(&mut self, now: Instant, is_quiet: bool) {
+        self.catch_up(now);
+        if self.next_periodic_entry().is_some_and(|due| due <= now) {
+            self.log(now, Cause::PERIODIC);
         }
-        Ok(())
+        if is_quiet
+            && self.parameters.next_check() <= now
+            && self.parameters.check(now, &mut self.storage, self.config.model)
+        {
+            self.timekeeper.apply_settings(now, &mut self.storage, &self.parameters.settings);
+        }
+    }
+
+    fn next_periodic_entry(&self) -> Option<Instant> {
+        Some(self.logbook.last_entry + self.parameters.settings.logbook_interval?)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::params::Model;
+    use crate::device::parameters::CHECK_INTERVAL;
 
     #[test]
     fn parameters_that_change_in_ram_are_loaded_again_within_the_hour() {
         let mut storage = [0; storage_len(Model::Gsm, 1, Period::Minutes60)];
         let mut modem =
             Modem::start(Config::default(), &mut storage[..], Instant::ZERO, None).unwrap();
-        modem.settings.logbook_number = 51;
-        modem.timeout(Instant::ZERO + AUDIT_INTERVAL, false);
+        modem.parameters.settings.logbook_number = 51;
+        modem.handle_timeout(Instant::ZERO + CHECK_INTERVAL, false);
         assert!(!modem.status().contains(StatusWord::PARAMETERS_RELOADED));
-        modem.timeout(Instant::ZERO + AUDIT_INTERVAL, true);
+        modem.handle_timeout(Instant::ZERO + CHECK_INTERVAL, true);
         assert!(modem.status().contains(StatusWord::PARAMETERS_RELOADED));
-        assert_eq!(modem.settings.logbook_number, 98);
+        assert_eq!(modem.parameters.settings.logbook_number, 98);
     }
 }

@@ -3,6 +3,7 @@
 
 use iec62056_21::wire::{ACK, EOT, ETX, OptionSelect, SOH, STX, Selection};
 use meterwire_line::Baud;
+use meterwire_line::internal::trace;
 
 use crate::wire::Cause;
 
@@ -10,10 +11,12 @@ use crate::wire::Cause;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Change {
     To(Baud),
+    /// Return to the opening rate.
     Back,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 enum Stage {
     #[default]
     Idle,
@@ -48,6 +51,7 @@ pub(super) struct Monitor {
     is_manufacturer_mode: bool,
     /// In programming mode: the meter's message is a command, such as its `P0`.
     in_command: bool,
+    /// What the logbook gets if the call ends now.
     cause: Option<Cause>,
 }
 
@@ -63,7 +67,7 @@ impl Monitor {
     }
 
     pub(super) fn end(&mut self) -> Change {
-        self.stage = Stage::Idle;
+        self.set_stage(Stage::Idle);
         Change::Back
     }
 
@@ -91,7 +95,7 @@ impl Monitor {
 
     pub(super) fn received(&mut self, byte: u8) -> Option<Change> {
         match (self.stage, self.from_meter.push(byte)) {
-            (Stage::Requested, [.., b'/']) => self.stage = Stage::Identifying,
+            (Stage::Requested, [.., b'/']) => self.set_stage(Stage::Identifying),
             (Stage::Identifying, [.., b'\n']) => {
                 self.enter(Stage::Identified, Cause::AFTER_IDENTIFICATION);
             }
@@ -101,10 +105,11 @@ impl Monitor {
                 self.enter(Stage::Readout, Cause::READOUT_BROKEN_OFF);
             }
             (Stage::Selected, [.., SOH]) => {
-                (self.stage, self.in_command) = (Stage::Programming, true)
+                self.set_stage(Stage::Programming);
+                self.in_command = true;
             }
             (Stage::Selected, [.., STX | b' '..=b'~']) if !self.expects_commands() => {
-                self.stage = Stage::Readout;
+                self.set_stage(Stage::Readout);
             }
             (Stage::Readout, [.., b'\r', b'\n', ETX, _]) => {
                 self.succeed(Cause::METER_READOUT);
@@ -128,8 +133,15 @@ impl Monitor {
         self.cause == Some(Cause::PROGRAMMING_BROKEN_OFF)
     }
 
+    fn set_stage(&mut self, stage: Stage) {
+        trace!("device: the meter's exchange {:?} -> {:?}", self.stage, stage);
+        self.stage = stage;
+    }
+
+    /// `cause` is what the logbook gets if the exchange goes no further.
     fn enter(&mut self, stage: Stage, cause: Cause) {
-        (self.stage, self.cause) = (stage, Some(cause));
+        self.set_stage(stage);
+        self.cause = Some(cause);
     }
 
     fn succeed(&mut self, cause: Cause) {

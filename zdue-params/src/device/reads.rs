@@ -3,6 +3,7 @@
 
 use iec62056_21::value::TimestampForm;
 use meterwire_line::Instant;
+use meterwire_line::internal::div_rem;
 
 use super::calendar::Moment;
 use super::modem::Modem;
@@ -12,7 +13,7 @@ use crate::digits::{decimal, hex};
 use crate::params::{Channel, Class, ClassId, Model};
 use crate::wire::{ErrorCode, Label, Radio, billing, codes};
 
-/// A code or a value. The longest is one block of a class.
+/// The text of a code or a value. The longest is one block of a class.
 #[derive(Debug, Default)]
 pub(super) struct Piece(pub(super) heapless::Vec<u8, { codes::CLASS_BLOCK_LEN }, u8>);
 
@@ -21,6 +22,7 @@ impl Piece {
         Self::default().and(text)
     }
 
+    /// Appends `text`, if it fits.
     pub(super) fn and(mut self, text: impl AsRef<[u8]>) -> Self {
         let _ = self.0.extend_from_slice(text.as_ref());
         self
@@ -36,11 +38,10 @@ impl Piece {
         Self::of(self.0.get(1..).unwrap_or_default())
     }
 
-    /// Twenty digits.
-    fn long(number: u64) -> Self {
+    fn twenty_digits(number: u64) -> Self {
         const BILLION: u64 = 1_000_000_000;
-        let [high, middle, low] =
-            [number / BILLION / BILLION, number / BILLION % BILLION, number % BILLION];
+        let (upper, low) = div_rem(number, BILLION);
+        let (high, middle) = div_rem(upper, BILLION);
         Self::of(decimal::<2>(high as u32))
             .and(decimal::<9>(middle as u32))
             .and(decimal::<9>(low as u32))
@@ -63,35 +64,37 @@ impl<S: Storage> Modem<S> {
         let label = |label: Label| Piece::of(label.as_bytes());
         let value = match index {
             0 => Piece::of(hex::<8>(self.status().error_status())),
-            1 => Piece::of(self.settings.identity.property_number()),
+            1 => Piece::of(self.parameters.settings.identity.property_number()),
             2 => label(Label::new(self.config.version)),
             3 => Piece::stamp(moment, TimestampForm::Time).without_season(),
             4 => Piece::stamp(moment, TimestampForm::Date).without_season(),
             5..8 => {
-                let mut inputs = Channel::ALL.into_iter().zip(self.recorder.counts());
+                let mut inputs = Channel::ALL.into_iter().zip(self.timekeeper.recorder.counts());
                 let Some((channel, count)) = inputs.nth(index - 5) else { return Part::End };
                 code = code
-                    .and(self.settings.pulses.medium(channel))
-                    .and(self.settings.pulses.code(channel));
+                    .and(self.parameters.settings.pulses.medium(channel))
+                    .and(self.parameters.settings.pulses.code(channel));
                 Piece::of(decimal::<10>(count))
             }
             8 if self.config.model == Model::Lan => {
                 label(self.config.mac_digits().unwrap_or_default())
             }
-            8 => label(self.module.imei),
-            9 => label(self.module.imsi),
-            10 => label(self.module_version),
+            8 => label(self.module.report.imei),
+            9 => label(self.module.report.imsi),
+            10 => label(self.module.version),
             11 => self
                 .module
+                .report
                 .radio
                 .signal
                 .map(|signal| Piece::of(signal.digits()))
                 .unwrap_or_default(),
             _ => {
-                let traffic = self.traffic.and_then(|all| all.get((index - 12) / 2).copied());
+                let traffic =
+                    self.module.traffic.and_then(|all| all.get((index - 12) / 2).copied());
                 let bytes = traffic
                     .map(|span| if index.is_multiple_of(2) { span.sent } else { span.received });
-                bytes.map(Piece::long).unwrap_or_default()
+                bytes.map(Piece::twenty_digits).unwrap_or_default()
             }
         };
         Part::Value { code, value, ends_line: true }
@@ -102,10 +105,10 @@ impl<S: Storage> Modem<S> {
             Some(text) if id == ClassId::GENERAL => {
                 Class::parse(id, text.as_bytes()).map_err(|_| INVALID)
             }
-            _ if !self.store.holds(id) => Err(ErrorCode::INVALID_CLASS.into()),
+            _ if !self.parameters.store.holds(id) => Err(ErrorCode::INVALID_CLASS.into()),
             _ => {
-                let class = self.store.get(&mut self.storage, id);
-                Ok(self.checked(class)?)
+                let class = self.parameters.store.get(&mut self.storage, id);
+                Ok(self.parameters.note_failure(class)?)
             }
         }
     }
@@ -148,18 +151,21 @@ impl<S: Storage> Modem<S> {
             codes::RADIO => return Ok(self.radio_value(index)),
             _ if index > 0 => return Ok(None),
             codes::STATUS => Piece::of(self.status().encode()),
-            codes::CHECKSUM => {
-                Piece::of(hex::<4>(self.checksum.unwrap_or(self.store.checksum()).into()))
+            codes::CHECKSUM => Piece::of(hex::<4>(self.parameters.checksum().into())),
+            codes::INPUTS => {
+                Piece::of(self.timekeeper.inputs.map(|input| b'0' + u8::from(input.is_closed())))
             }
-            codes::INPUTS => Piece::of(self.inputs.map(|input| b'0' + u8::from(input.is_closed()))),
             codes::FIRMWARE_VERSION => {
                 let name = Piece::of(self.config.product).and("_V").and(self.config.version);
                 Piece::of(Label::new(&name.0).as_bytes())
             }
-            codes::MODULE_VERSION => Piece::of(self.module_version.as_bytes()),
+            codes::MODULE_VERSION => Piece::of(self.module.version.as_bytes()),
             codes::LAST_PERIOD => {
-                let counts =
-                    self.recorder.newest(&mut self.storage).map_or([0; 3], |newest| newest.counts);
+                let counts = self
+                    .timekeeper
+                    .recorder
+                    .newest(&mut self.storage)
+                    .map_or([0; 3], |newest| newest.counts);
                 Piece::of(counts.map(decimal::<8>).as_flattened())
             }
             _ => return Err(INVALID),
@@ -168,14 +174,14 @@ impl<S: Storage> Modem<S> {
     }
 
     fn radio_value(&self, index: usize) -> Option<Piece> {
-        let radio = &self.module.radio;
+        let radio = &self.module.report.radio;
         let label = match index {
             0 => Label::new(radio.signal.map_or(*b" na", |signal| signal.digits())),
             1 => radio.operator,
             2 => Radio::encode_id(radio.area),
             3 => Radio::encode_id(radio.cell),
-            4 => self.module.imei,
-            5 => self.module.imsi,
+            4 => self.module.report.imei,
+            5 => self.module.report.imsi,
             _ => return None,
         };
         Some(Piece::of(label.as_bytes()))

@@ -1,16 +1,17 @@
 //! The load profile of the pulse inputs, and what disturbs it (manual, 2.4.6 and 2.4.7).
 
 use iec62056_21::profile::Status;
+use meterwire_line::internal::Writer;
 
 use super::calendar::Moment;
-use super::ring::{self, Packer, Ring, unpack};
+use super::ring::{self, Ring, unpack};
 use super::storage::Storage;
 use crate::params::{Channel, Period};
 use crate::wire::ProfileEntry;
 
 const RECORD_LEN: usize = 16;
 pub(super) const SLOT_LEN: usize = RECORD_LEN + ring::OVERHEAD;
-/// Six decades.
+/// A period's count has six digits.
 const MOST_PULSES: u32 = 999_999;
 
 #[derive(Debug, Clone, Copy)]
@@ -39,20 +40,23 @@ impl Record {
 pub(super) struct Recorder {
     pub(super) ring: Ring<SLOT_LEN>,
     period: Period,
-    /// Of the running period.
+    /// The pulses, the status and the end of the running period.
     counts: [u32; 3],
     status: Status,
     end: u32,
 }
 
 impl Recorder {
-    /// Power has returned. The pulses of the period that it interrupted are lost.
+    /// Power has returned. The pulses of the period that it interrupted are lost. The profile takes
+    /// the storage from `start` to its end.
     pub(super) fn start(
         storage: &mut dyn Storage,
-        ring: Ring<SLOT_LEN>,
+        start: usize,
         period: Period,
         now: Moment,
     ) -> Self {
+        let slots = storage.capacity().saturating_sub(start) / SLOT_LEN;
+        let ring = Ring::open(storage, start, u32::try_from(slots).unwrap_or(u32::MAX));
         let status = Status::POWER_UP;
         let mut recorder = Self { ring, period, counts: [0; 3], status, end: 0 };
         // Power failed between the commit of a new period and the erasure.
@@ -60,7 +64,7 @@ impl Recorder {
             let _ = recorder.ring.clear(storage);
             recorder.status |= Status::RESET;
         }
-        recorder.close(storage, now);
+        recorder.close_period(storage, now);
         recorder.status = Status::POWER_DOWN | Status::DISTURBED;
         recorder
     }
@@ -89,37 +93,39 @@ impl Recorder {
     }
 
     /// Records the running period as ending `now`, and starts the next.
-    pub(super) fn close(&mut self, storage: &mut dyn Storage, now: Moment) {
+    pub(super) fn close_period(&mut self, storage: &mut dyn Storage, now: Moment) {
         let mut record = [0; RECORD_LEN];
         let status = core::mem::take(&mut self.status);
-        let packer =
-            Packer(&mut record).put(&now.to_bytes()).put(&[status.bits() as u8, self.period as u8]);
-        self.counts.iter_mut().fold(packer, |packer, count| {
-            // What six decades cannot hold goes to the next period.
+        let mut out: Writer<'_> = Writer::new(&mut record);
+        out.bytes(&now.to_bytes());
+        out.bytes(&[status.bits() as u8, self.period as u8]);
+        for count in &mut self.counts {
+            // What six digits cannot hold goes to the next period.
             let recorded = (*count).min(MOST_PULSES);
             *count -= recorded;
             let [low, middle, high, _] = recorded.to_le_bytes();
-            packer.put(&[low, middle, high])
-        });
+            out.bytes(&[low, middle, high]);
+        }
         self.ring.push(storage, &record);
-        self.resume(now.seconds);
+        self.end_period_after(now.seconds);
         if !now.seconds.is_multiple_of(self.period_seconds()) {
             self.status = Status::DISTURBED;
         }
     }
 
     /// Lets the running period end at the first boundary after `seconds`.
-    pub(super) fn resume(&mut self, seconds: u32) {
+    pub(super) fn end_period_after(&mut self, seconds: u32) {
         self.end = (seconds / self.period_seconds() + 1).saturating_mul(self.period_seconds());
     }
 
-    /// The clock, whose periods were all closed, was set from `old` to `new`.
-    pub(super) fn clock_set(&mut self, storage: &mut dyn Storage, old: Moment, new: Moment) {
+    /// The clock has been set from `old` to `new`. A step forward into the next period closes the
+    /// running one. A step back into the last period opens that again, with its pulses.
+    pub(super) fn handle_clock_set(&mut self, storage: &mut dyn Storage, old: Moment, new: Moment) {
         let [from, to] = [old, new].map(|moment| moment.seconds / self.period_seconds());
         self.status |= Status::CLOCK_SET;
-        self.resume(new.seconds);
+        self.end_period_after(new.seconds);
         if to == from + 1 {
-            self.close(storage, new);
+            self.close_period(storage, new);
         } else if from == to + 1 {
             // Besides the entry at the boundary, there may be marks of power cuts after it.
             let undone = self.end..=old.seconds;
@@ -147,7 +153,7 @@ impl Recorder {
         let _ = self.ring.clear(storage);
         self.counts = [0; 3];
         self.status = Status::RESET | Status::DISTURBED;
-        self.resume(now.seconds);
+        self.end_period_after(now.seconds);
         true
     }
 

@@ -5,6 +5,8 @@
 
 use core::ops::Range;
 
+use meterwire_line::internal::Writer;
+
 use super::storage::{Storage, StorageError};
 use crate::xmodem::crc16;
 
@@ -22,13 +24,13 @@ pub(super) struct Ring<const N: usize> {
     slots: u32,
     first: u32,
     next: u32,
-    /// The storage failed since this was last taken.
-    pub(super) failed: bool,
+    /// The storage has failed since the status word was last cleared.
+    pub(super) has_failed: bool,
 }
 
 impl<const N: usize> Ring<N> {
     pub(super) fn open(storage: &mut dyn Storage, start: usize, slots: u32) -> Self {
-        let mut ring = Self { start, slots, first: 0, next: 0, failed: false };
+        let mut ring = Self { start, slots, first: 0, next: 0, has_failed: false };
         for place in 0..slots {
             match ring.load(storage, place, &mut [0; N]) {
                 (serial, tag @ (RECORD | TOMBSTONE))
@@ -60,12 +62,13 @@ impl<const N: usize> Ring<N> {
         let mut slot = [0; N];
         let is_there = self.serials().contains(&serial)
             && self.load(storage, serial, &mut slot) == (serial, RECORD);
-        crate::copy(slot.get(5..).filter(|_| is_there)?, record);
+        crate::bytes::copy(slot.get(5..).filter(|_| is_there)?, record);
         Some(())
     }
 
     pub(super) fn push(&mut self, storage: &mut dyn Storage, record: &[u8]) {
-        // A slot that cannot be written is passed over, so that one bad cell does not end all records.
+        // A slot that cannot be written is passed over, so that one bad cell does not stop the
+        // recording.
         let _ = self.store(storage, RECORD, record);
         self.next = self.next.saturating_add(1);
         self.first = self.first.max(self.next.saturating_sub(self.slots));
@@ -74,7 +77,7 @@ impl<const N: usize> Ring<N> {
     /// Removes the newest record.
     pub(super) fn pop(&mut self, storage: &mut dyn Storage) -> Result<(), StorageError> {
         let newest = self.serials().next_back().ok_or(StorageError)?;
-        storage.write(self.offset(newest), &[0; N]).inspect_err(|_| self.failed = true)?;
+        storage.write(self.offset(newest), &[0; N]).inspect_err(|_| self.has_failed = true)?;
         self.next = newest;
         Ok(())
     }
@@ -91,7 +94,7 @@ impl<const N: usize> Ring<N> {
     }
 
     fn load(&mut self, storage: &mut dyn Storage, serial: u32, slot: &mut [u8; N]) -> (u32, u8) {
-        let read = storage.read(self.offset(serial), slot).inspect_err(|_| self.failed = true);
+        let read = storage.read(self.offset(serial), slot).inspect_err(|_| self.has_failed = true);
         match slot.first_chunk() {
             Some(&[a, b, c, d, tag @ (RECORD | TOMBSTONE)]) if read.is_ok() && crc16(slot) == 0 => {
                 (u32::from_le_bytes([a, b, c, d]), tag)
@@ -108,20 +111,13 @@ impl<const N: usize> Ring<N> {
     ) -> Result<(), StorageError> {
         let mut slot = [0; N];
         if let Some((covered, crc)) = slot.split_last_chunk_mut() {
-            Packer(covered).put(&self.next.to_le_bytes()).put(&[tag]).put(record);
+            let mut out: Writer<'_> = Writer::new(covered);
+            out.bytes(&self.next.to_le_bytes());
+            out.byte(tag);
+            out.bytes(record);
             *crc = crc16(covered).to_be_bytes();
         }
-        storage.write(self.offset(self.next), &slot).inspect_err(|_| self.failed = true)
-    }
-}
-
-/// Fills a record field by field.
-pub(super) struct Packer<'a>(pub(super) &'a mut [u8]);
-
-impl Packer<'_> {
-    pub(super) fn put(self, field: &[u8]) -> Self {
-        let len = crate::copy(field, self.0);
-        Self(self.0.get_mut(len..).unwrap_or_default())
+        storage.write(self.offset(self.next), &slot).inspect_err(|_| self.has_failed = true)
     }
 }
 

@@ -1,22 +1,20 @@
 //! The parameters that the device works with, in RAM.
 
-use meterwire_line::{Baud, Duration, Framing, LineSettings};
+use meterwire_line::{Duration, LineSettings};
 
 use super::config::Config;
-use super::path::Port;
+use super::meter_path::Port;
 use super::storage::{Storage, StorageError};
 use super::store::Store;
+use super::uplink::LineFormat;
 use crate::params::{
     Access, Bus, Clock, CurrentLoop, Identity, Interface, Lan, LanFormat, Mobile, Model,
     ModuleFormat, PortMode, Pulses, Rs232, TypedClass,
 };
 
-/// The RS-232 port between calls, for local configuration.
-pub(super) const LOCAL_LINE: LineSettings = LineSettings::new(Baud::B19200, Framing::F8N1);
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) struct Settings {
-    /// The factory's in the LAN model, which has no use for it.
+    /// The LAN model lacks this class, and has the factory settings here.
     pub(super) mobile: Mobile,
     pub(super) access: Access,
     pub(super) identity: Identity,
@@ -25,8 +23,8 @@ pub(super) struct Settings {
     current_loop: CurrentLoop,
     bus: Bus,
     pub(super) pulses: Pulses,
-    pub(super) call_line: LineSettings,
-    pub(super) software_parity: bool,
+    /// The line to the control centre during a call.
+    pub(super) call_format: LineFormat,
     pub(super) logbook_number: u8,
     /// `None` if the logbook is off.
     pub(super) logbook_interval: Option<Duration>,
@@ -44,12 +42,15 @@ impl Settings {
 
         let lan: Option<Lan> = (model == Model::Lan).then(|| get(store, storage)).transpose()?;
         let mobile = if lan.is_some() { Mobile::default() } else { get(store, storage)? };
-        let (call_line, software_parity) = match &lan {
-            Some(lan) => (LOCAL_LINE, lan.format() == LanFormat::SoftwareParity),
-            None => (
-                LineSettings::new(mobile.baud(), mobile.format().framing()),
-                mobile.format() == ModuleFormat::SoftwareParity,
-            ),
+        let call_format = match &lan {
+            Some(lan) => LineFormat {
+                has_software_parity: lan.format() == LanFormat::SoftwareParity,
+                ..LineFormat::LOCAL
+            },
+            None => LineFormat {
+                settings: LineSettings::new(mobile.baud(), mobile.format().framing()),
+                has_software_parity: mobile.format() == ModuleFormat::SoftwareParity,
+            },
         };
         let (logbook_number, enabled, interval) = match &lan {
             Some(lan) => (lan.logbook_number(), lan.logbook_enabled(), lan.logbook_interval()),
@@ -64,8 +65,7 @@ impl Settings {
             current_loop: get(store, storage)?,
             bus: get(store, storage)?,
             pulses: get(store, storage)?,
-            call_line,
-            software_parity,
+            call_format,
             logbook_number,
             logbook_interval: enabled.then_some(interval),
         })

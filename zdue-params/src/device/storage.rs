@@ -1,15 +1,12 @@
-//! The caller's non-volatile memory, and how it is shared out.
-
-use super::{logbook, recorder, store};
-use crate::params::{Model, Period};
+//! The caller's non-volatile memory.
 
 /// Memory that outlasts a power cut and can be written byte by byte: FRAM, EEPROM, battery-backed
 /// RAM, or flash behind a translation layer. Any byte array or slice is one.
 ///
-/// It may hold anything at first. A write that a power cut tears may leave anything in the bytes
-/// that it was to write, and must leave the others alone.
+/// It may hold anything at first. A write that a power cut interrupts may leave anything in the
+/// bytes that it was to write, and must leave the others alone.
 pub trait Storage {
-    /// Its size in bytes. It must not change while its contents are of value.
+    /// Its size in bytes. It must not change as long as its contents are to be kept.
     fn capacity(&self) -> usize;
 
     /// Fills `buffer` with the bytes from `offset` on.
@@ -49,26 +46,4 @@ impl<T: AsRef<[u8]> + AsMut<[u8]>> Storage for T {
         place.ok_or(StorageError)?.copy_from_slice(bytes);
         Ok(())
     }
-}
-
-/// The bytes of [`Storage`] that `model` needs for its parameters, its logbook, and `days` of load
-/// profile at `period`. A sixteenth is added for the entries of power cuts and clock changes.
-///
-/// ```
-/// use zdue_params::device::storage_len;
-/// use zdue_params::params::{Model, Period};
-///
-/// assert!(storage_len(Model::Gsm, 40, Period::Minutes15) < 160 * 1024);
-/// ```
-pub const fn storage_len(model: Model, days: u16, period: Period) -> usize {
-    let entries = days as usize * (24 * 60 / period as usize);
-    profile_start(model) + (entries + entries / 16 + 2) * recorder::SLOT_LEN
-}
-
-pub(super) const fn logbook_start(model: Model) -> usize {
-    store::len(model)
-}
-
-pub(super) const fn profile_start(model: Model) -> usize {
-    logbook_start(model) + logbook::ENTRIES as usize * logbook::SLOT_LEN
 }

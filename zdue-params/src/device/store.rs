@@ -1,7 +1,7 @@
 //! The parameters in storage: two banks, of which the newer valid one is in force.
 //!
-//! Writes are staged in the other bank, and the commit is one write of its header. So a power cut or
-//! a lost line leaves the whole old or the whole new set.
+//! Writes are staged in the other bank, and the commit is one write of its header. So a power cut
+//! or a lost line leaves the whole old or the whole new set.
 
 use super::storage::{Storage, StorageError};
 use crate::params::{Class, ClassId, Model};
@@ -34,7 +34,7 @@ pub(super) enum Found {
 #[derive(Debug, Clone)]
 pub(super) struct Store {
     model: Model,
-    /// Its lowest bit is the bank in force.
+    /// It counts the commits. Its lowest bit is the number of the bank in force.
     generation: u32,
     /// The other bank holds the parameters in force with some changes.
     staging: bool,
@@ -57,8 +57,9 @@ impl Store {
             if generation % 2 != bank || header != expected {
                 found = if found == Found::Nothing { Found::Damage } else { found };
             } else if found != Found::Parameters || generation > store.generation {
-                (found, store.generation, store.checksum) =
-                    (Found::Parameters, generation, checksum);
+                found = Found::Parameters;
+                store.generation = generation;
+                store.checksum = checksum;
             }
         }
         Ok((store, found))
@@ -107,7 +108,7 @@ impl Store {
         class: &Class,
     ) -> Result<(), StorageError> {
         if !self.staging {
-            self.begin(storage)?;
+            self.start_staging(storage)?;
             let copied = self.ids().try_for_each(|id| {
                 let class = self.get(storage, id)?;
                 self.write(storage, &class)
@@ -123,7 +124,7 @@ impl Store {
         storage: &mut dyn Storage,
         class: impl Fn(ClassId) -> Class,
     ) -> Result<(), StorageError> {
-        self.begin(storage)?;
+        self.start_staging(storage)?;
         self.ids()
             .try_for_each(|id| self.write(storage, &class(id)))
             .inspect_err(|_| self.discard())
@@ -138,14 +139,16 @@ impl Store {
             let generation = self.generation.wrapping_add(1);
             let (header, checksum) = self.header(storage, generation)?;
             storage.write(self.bank_start(generation), &header)?;
-            // The old bank must not come back if the new one is damaged: it may have an old password.
+            // The old bank must not come back if the new one is damaged: it may have an old
+            // password.
             let _ = storage.write(self.bank_start(self.generation), &[0; HEADER_LEN]);
-            (self.generation, self.checksum) = (generation, checksum);
+            self.generation = generation;
+            self.checksum = checksum;
         }
         Ok(())
     }
 
-    fn begin(&mut self, storage: &mut dyn Storage) -> Result<(), StorageError> {
+    fn start_staging(&mut self, storage: &mut dyn Storage) -> Result<(), StorageError> {
         storage.write(self.bank_start(self.generation.wrapping_add(1)), &[0; HEADER_LEN])?;
         self.staging = true;
         Ok(())
@@ -181,12 +184,13 @@ impl Store {
     fn write(&self, storage: &mut dyn Storage, class: &Class) -> Result<(), StorageError> {
         let (offset, len) = self.place(class.id()).ok_or(StorageError)?;
         let mut buffer = [0; Class::MAX_LEN];
-        crate::copy(class.as_bytes(), &mut buffer);
+        crate::bytes::copy(class.as_bytes(), &mut buffer);
         let start = self.bank_start(self.generation.wrapping_add(1));
         storage.write(start + offset, buffer.get(..len).ok_or(StorageError)?)
     }
 
-    /// The header that fits the bank of `generation`, and the CRC of its classes alone.
+    /// Computes the header that the bank of `generation` should have, and the CRC of its classes
+    /// alone.
     fn header(
         &self,
         storage: &mut dyn Storage,

@@ -14,12 +14,14 @@ use crate::wire::{Cause, ErrorCode, StatusWord, codes};
 
 /// Why a command is not carried out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(super) enum Denial {
+    /// It is answered with `(ERRORnn)`.
     Error(ErrorCode),
-    /// Its code with `(ERROR)`: there are no such entries.
-    Empty,
-    /// A break.
-    Password,
+    /// It is answered with its code and `(ERROR)`.
+    NoEntries,
+    /// It is answered with a break, which ends the session.
+    WrongPassword,
 }
 
 impl From<ErrorCode> for Denial {
@@ -28,7 +30,8 @@ impl From<ErrorCode> for Denial {
     }
 }
 
-/// The manual has no number for it. The status word tells it from a bad command.
+/// The manual has no error number for a failed storage. Only the status word tells it from an
+/// invalid command.
 impl From<StorageError> for Denial {
     fn from(_: StorageError) -> Self {
         INVALID
@@ -46,12 +49,14 @@ pub(super) fn class_id(code: &[u8]) -> Option<Result<ClassId, Denial>> {
 }
 
 impl<S: Storage> Modem<S> {
-    pub(super) fn set_password(&self) -> Option<Password> {
-        let password = self.settings.identity.password();
+    /// The set password of class 53, unless it is empty.
+    pub(super) fn required_password(&self) -> Option<Password> {
+        let password = self.parameters.settings.identity.password();
         Password::new(password).ok().filter(|_| !password.is_empty())
     }
 
-    /// The server has had the password with `P1`. Most commands must repeat it as their last value.
+    /// Carries out a write. The server has checked the password of `P1`, but most commands must
+    /// repeat it as their last value.
     pub(super) fn write(
         &mut self,
         now: Instant,
@@ -61,22 +66,24 @@ impl<S: Storage> Modem<S> {
         if !matches!(id, CommandId::W1 | CommandId::W5) {
             return Err(ErrorCode::UNKNOWN_COMMAND.into());
         }
-        // The manual's example of a class leaves it out, and the two service commands never have it.
+        // The manual's example of writing a class has no password, and S70 and S98 never have one.
         let may_omit =
             code.starts_with(b"C") || matches!(code, codes::STATUS | codes::FACTORY_RESET);
-        let is_allowed = match (self.set_password(), command.values().nth(1)) {
+        let is_allowed = match (self.required_password(), command.values().nth(1)) {
             (None, _) => true,
-            (Some(password), Some(offered)) => password.matches(&crate::contents::<17>(&offered)),
+            (Some(password), Some(offered)) => {
+                password.matches(&crate::bytes::contents::<17>(&offered))
+            }
             (Some(_), None) => may_omit,
         };
         if !is_allowed {
-            return Err(Denial::Password);
+            return Err(Denial::WrongPassword);
         }
         if command.more_blocks() || command.values().count() > 2 {
             return Err(INVALID);
         }
         let value = command.value();
-        match (id, code, &crate::contents::<{ codes::COMMAND_LEN }>(&value)[..]) {
+        match (id, code, &crate::bytes::contents::<{ codes::COMMAND_LEN }>(&value)[..]) {
             (CommandId::W1, _, text) if code.starts_with(b"C") => {
                 self.stage(class_id(code).ok_or(INVALID)??, text)
             }
@@ -99,15 +106,15 @@ impl<S: Storage> Modem<S> {
                 self.clear_status();
                 self.log(now, Cause::STATUS_CLEARED);
             }
-            codes::FACTORY_RESET => self.reset(now)?,
-            codes::UPLOAD => self.store.discard(),
+            codes::FACTORY_RESET => self.factory_reset(now)?,
+            codes::UPLOAD => self.parameters.store.discard(),
             _ => return Err(INVALID),
         }
         Ok(())
     }
 
     fn stage(&mut self, id: ClassId, text: &[u8]) -> Result<(), Denial> {
-        if !self.store.holds(id) {
+        if !self.parameters.store.holds(id) {
             return Err(ErrorCode::INVALID_CLASS.into());
         }
         let mut class = Class::parse(id, text).map_err(|error| match error {
@@ -117,7 +124,7 @@ impl<S: Storage> Modem<S> {
             _ => ErrorCode::INVALID,
         })?;
         if let Some(identity) = class.typed() {
-            class = self.fit(identity).ok_or(ErrorCode::NO_SUCH_INTERFACE)?.into();
+            class = self.adapt_to_hardware(identity).ok_or(ErrorCode::NO_SUCH_INTERFACE)?.into();
         } else if let Some(mut access) = class.typed::<Access>() {
             // Protection may be turned on with a password that was set before.
             if self.check_protection(&access).is_err() && access.password().is_empty() {
@@ -127,23 +134,23 @@ impl<S: Storage> Modem<S> {
             self.check_protection(&access)?;
             class = access.into();
         }
-        let staged = self.store.stage(&mut self.storage, &class);
-        Ok(self.checked(staged)?)
+        let staged = self.parameters.store.stage(&mut self.storage, &class);
+        Ok(self.parameters.note_failure(staged)?)
     }
 
     /// Makes class 53 agree with the hardware. `None` if its interface is not fitted.
-    pub(super) fn fit(&self, mut identity: Identity) -> Option<Identity> {
+    pub(super) fn adapt_to_hardware(&self, mut identity: Identity) -> Option<Identity> {
         identity.set_hardware_code(self.config.hardware_code()).ok()?;
         self.config.is_fitted(identity.interface()).then_some(identity)
     }
 
     fn staged(&mut self, id: ClassId) -> Result<Class, StorageError> {
-        let class = self.store.staged(&mut self.storage, id);
-        self.checked(class)
+        let class = self.parameters.store.staged(&mut self.storage, id);
+        self.parameters.note_failure(class)
     }
 
     fn check_protection(&mut self, access: &Access) -> Result<(), Denial> {
-        let has_number = self.store.holds(ClassId::MOBILE) && {
+        let has_number = self.parameters.store.holds(ClassId::MOBILE) && {
             let mobile = self.staged(ClassId::MOBILE)?.typed::<Mobile>();
             mobile.is_some_and(|mobile| !mobile.callback_number().is_empty())
         };
@@ -158,7 +165,7 @@ impl<S: Storage> Modem<S> {
             (time.map(|(time, season)| (shown.clock().date(), time, season)), now, Cause::TIME_SET)
         } else {
             let date = value.date().map(|(date, season)| (date, shown.clock().time(), season));
-            (date, self.calendar.instant(old.seconds), Cause::DATE_SET)
+            (date, self.timekeeper.calendar.instant(old.seconds), Cause::DATE_SET)
         };
         let new =
             parsed.ok().filter(|parsed| parsed.2 != Some(Season::Utc) && value.unit().is_none());
@@ -168,7 +175,8 @@ impl<S: Storage> Modem<S> {
                 season.or(shown.season()),
             ))
         });
-        self.set_clock(now, since, new.ok_or(ErrorCode::INVALID_TIME)?);
+        let new = new.ok_or(ErrorCode::INVALID_TIME)?;
+        self.timekeeper.set_clock(since, old, new, &mut self.storage, &self.parameters.settings);
         self.log(now, cause);
         Ok(())
     }
@@ -176,18 +184,22 @@ impl<S: Storage> Modem<S> {
     fn erase(&mut self, now: Instant, code: &[u8], is_everything: bool) -> Result<(), Denial> {
         self.catch_up(now);
         if code == codes::PROFILE {
-            if !is_everything || self.recorder.ring.serials().is_empty() {
-                return Err(Denial::Empty);
+            if !is_everything || self.timekeeper.recorder.ring.serials().is_empty() {
+                return Err(Denial::NoEntries);
             }
-            self.recorder.ring.clear(&mut self.storage).map_err(|_| Denial::Empty)?;
-            self.note(StatusWord::PROFILE_ERASED);
+            self.timekeeper
+                .recorder
+                .ring
+                .clear(&mut self.storage)
+                .map_err(|_| Denial::NoEntries)?;
+            self.timekeeper.status |= StatusWord::PROFILE_ERASED;
             Ok(())
-        } else if code != codes::logbook(self.settings.logbook_number) {
+        } else if code != codes::logbook(self.parameters.settings.logbook_number) {
             Err(INVALID)
         } else if !is_everything || self.logbook.ring.serials().is_empty() {
-            Err(Denial::Empty)
+            Err(Denial::NoEntries)
         } else {
-            self.logbook.ring.clear(&mut self.storage).map_err(|_| Denial::Empty)
+            self.logbook.ring.clear(&mut self.storage).map_err(|_| Denial::NoEntries)
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::params::{Kind, Options, name_of};
 
-/// The parts of a format's name, such as `7E1 emulated`. A space stands for a missing mark.
+/// The parts of a format's name: `7E1 emulated` gives `7E1e`, and `7E1` has a space at the end.
 pub(super) type Parts = [u8; 4];
 
 /// Each key with its values, whose codes are the characters of the name. The manual has no key for

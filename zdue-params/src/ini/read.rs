@@ -1,5 +1,6 @@
+use super::finding::{Finding, Problem};
+use super::format;
 use super::syntax::{self, Line};
-use super::{Finding, Problem, format};
 use crate::params::{ClassError, ClassId, Field, Kind, Parameters, Raw};
 
 /// Keys of the manual's files that no class with known fields carries (2.5.2, 3.2.5, 3.3.5).
@@ -73,7 +74,7 @@ pub fn read<'a>(
 struct Reader<'a> {
     parameters: Parameters,
     section: Option<&'a [u8]>,
-    /// A bit for each field of the model.
+    /// A bit for each field of the model, set once the file has given it.
     given: [u32; 8],
     formats: [Option<GivenFormat>; 4],
 }

@@ -1,6 +1,6 @@
 //! Lines, comments and quotes.
 
-use super::Problem;
+use super::finding::Problem;
 use crate::params::{Field, Kind, MASK, trim};
 
 /// The longest text of any field, and one more, so that a longer one is still too long.
@@ -16,7 +16,8 @@ pub(super) enum Line<'a> {
     },
 }
 
-/// The lines with their numbers. CR LF, LF, CR and the CR CR LF of a double conversion each end one.
+/// The lines with their numbers. CR LF, LF, CR and the CR CR LF of a double conversion each end
+/// one.
 pub(super) fn lines(text: &[u8]) -> impl Iterator<Item = (u32, &[u8])> {
     let lines = text.split(|&byte| byte == b'\n').flat_map(|mut line| {
         while let [rest @ .., b'\r'] = line {
@@ -32,7 +33,8 @@ impl<'a> Line<'a> {
         if line.contains(&0) {
             return Err(Problem::NotText);
         }
-        // Files that were joined or saved twice have marks in other places than the very start.
+        // Files that were joined or saved twice have byte-order marks in other places than the very
+        // start.
         while let [0xEF, 0xBB, 0xBF, rest @ ..] = line {
             line = rest;
         }
@@ -115,7 +117,7 @@ fn unquote(mut text: &[u8]) -> Option<Unquoted> {
     }
 }
 
-/// A value that overflows ends in a byte that no field allows, so its start is never taken for it.
+/// A value that overflows ends in a byte that no field allows, so it is refused and not cut short.
 fn push(value: &mut Unquoted, byte: u8) {
     if let (Err(_), Some(last)) = (value.push(byte), value.last_mut()) {
         *last = 0;

@@ -17,7 +17,7 @@ impl<'a> Ini<'a> {
         Self { parameters, masked: false }
     }
 
-    /// Whether passwords and the PIN are masked. [`read`](super::read) refuses a mask.
+    /// Whether passwords and the PIN are masked. [`read`](super::read()) refuses a mask.
     #[must_use]
     pub const fn with_masked(self, masked: bool) -> Self {
         Self { masked, ..self }

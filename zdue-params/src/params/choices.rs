@@ -1,50 +1,15 @@
 //! The fields that hold one of a few values.
 
+use meterwire_line::internal::{Coded, code_table};
 use meterwire_line::{Duration, Framing};
 
 use super::convert::Convert;
-use super::kind::{Kind, Options, Raw};
+use super::kind::{Kind, Raw};
 
-macro_rules! choices {
-    ($(
-        $(#[$doc:meta])*
-        $name:ident {
-            $(#[$first_doc:meta])* $first:ident = $first_code:literal $first_text:literal,
-            $($(#[$variant_doc:meta])* $variant:ident = $code:literal $text:literal,)*
-        }
-    )*) => {$(
-        $(#[$doc])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-        #[non_exhaustive]
-        pub enum $name {
-            $(#[$first_doc])* $first = $first_code,
-            $($(#[$variant_doc])* $variant = $code,)*
-        }
-
-        impl $name {
-            pub(super) const OPTIONS: Options = &[($first_code, $first_text), $(($code, $text)),*];
-        }
-
-        impl Convert<'_> for $name {
-            fn from_raw(raw: Raw<'_>, _: Kind) -> Self {
-                match raw.number() {
-                    $($code => Self::$variant,)*
-                    _ => Self::$first,
-                }
-            }
-
-            fn to_raw(self, _: Kind) -> Option<Raw<'static>> {
-                Some(Raw::Number(self as u32))
-            }
-        }
-    )*};
-}
-
-choices! {
+code_table! {
     /// The character format between the modem's processor and its radio module.
-    ModuleFormat {
+    #[non_exhaustive]
+    pub enum ModuleFormat {
         /// 7E1.
         SevenEven = 0 "7E1",
         /// 8N1.
@@ -52,15 +17,23 @@ choices! {
         /// 8N1, with even parity made in software in bit 7.
         SoftwareParity = 2 "7E1 emulated",
     }
+}
+
+code_table! {
     /// The character format of a connection of the LAN model.
-    LanFormat {
+    #[non_exhaustive]
+    pub enum LanFormat {
         /// Eight bits.
         EightNone = 1 "1",
         /// Even parity in bit 7.
         SoftwareParity = 2 "2",
     }
+}
+
+code_table! {
     /// The GSM bearer service of a data call.
-    Bearer {
+    #[non_exhaustive]
+    pub enum Bearer {
         /// Chosen by the network.
         Automatic = 0 "0",
         /// 9600 bit/s, V.32.
@@ -72,8 +45,12 @@ choices! {
         /// 14400 bit/s, V.110.
         V110Fast = 75 "75",
     }
+}
+
+code_table! {
     /// What a caller must do before it is put through.
-    Protection {
+    #[non_exhaustive]
+    pub enum Protection {
         /// Nothing.
         None = 0 "NO",
         /// Give the call password.
@@ -81,9 +58,13 @@ choices! {
         /// Give the call password; the modem then hangs up and calls the control centre. GSM only.
         Callback = 2 "CALLBACK",
     }
+}
+
+code_table! {
     /// An interface to the meters.
     #[doc(alias = "EXT_IF")]
-    Interface {
+    #[non_exhaustive]
+    pub enum Interface {
         /// The 20 mA current loop, CL1.
         CurrentLoop = 0 "CL1",
         /// RS-232.
@@ -93,22 +74,34 @@ choices! {
         /// M-Bus, fitted in place of RS-485.
         MBus = 3 "M_BUS",
     }
+}
+
+code_table! {
     /// How an interface treats what passes through it.
-    PortMode {
+    #[non_exhaustive]
+    pub enum PortMode {
         /// It follows the change of rate of IEC 62056-21 mode C.
         ModeC = 0 "MODEC",
         /// It keeps its rate.
         Transparent = 1 "TRANSPARENT",
     }
+}
+
+code_table! {
     /// When DTR is active.
-    DtrMode {
+    #[non_exhaustive]
+    pub enum DtrMode {
         /// During a call.
         Online = 0 "ONLINE",
         /// Always, as to power a meter's interface.
         Always = 1 "ALWAYS",
     }
+}
+
+code_table! {
     /// The measuring period of the load profile.
-    Period {
+    #[non_exhaustive]
+    pub enum Period {
         /// 5 minutes.
         Minutes5 = 5 "5",
         /// 15 minutes.
@@ -118,41 +111,81 @@ choices! {
         /// 60 minutes.
         Minutes60 = 60 "60",
     }
+}
+
+code_table! {
     /// The moment at which a pulse counts.
-    Edge {
+    #[non_exhaustive]
+    pub enum Edge {
         /// When the circuit opens.
         Falling = 0 "FALL",
         /// When the circuit closes.
         Rising = 1 "RISE",
     }
+}
+
+code_table! {
     /// What the third input is for.
-    ThirdInput {
+    #[non_exhaustive]
+    pub enum ThirdInput {
         /// It counts pulses.
         Pulses = 0 "IMPULS",
         /// A pulse marks the end of a measuring period.
         Sync = 1 "SYNC",
     }
+}
+
+code_table! {
     /// The GPRS multislot class.
-    MultislotClass {
+    #[non_exhaustive]
+    pub enum MultislotClass {
         /// Class 8: four slots down, one up.
         Eight = 8 "8",
         /// Class 10: three slots down, two up.
         Ten = 10 "10",
     }
+}
+
+code_table! {
     /// The kind of server that an IP model logs in to.
-    ServerMode {
+    #[non_exhaustive]
+    pub enum ServerMode {
         /// It switches calls.
         Switched = 0 "TSC",
         /// It keeps a leased line.
         Leased = 1 "CPS",
     }
+}
+
+code_table! {
     /// The variant of PPPoE.
-    PppoeMode {
+    #[non_exhaustive]
+    pub enum PppoeMode {
         /// RFC 2516.
         Standard = 0 "STD",
         /// Reserved by the maker.
         Reserved = 1 "1",
     }
+}
+
+/// A field holds only the codes that its kind allows, so the fallback is never used.
+macro_rules! convert_by_code {
+    ($($type:ty),*) => {$(
+        impl Convert<'_> for $type {
+            fn from_raw(raw: Raw<'_>, _: Kind) -> Self {
+                Self::from_code(raw.number() as u8).unwrap_or(const { *Self::VARIANTS.first().unwrap() })
+            }
+
+            fn to_raw(self, _: Kind) -> Option<Raw<'static>> {
+                Some(Raw::Number(self.code().into()))
+            }
+        }
+    )*};
+}
+
+convert_by_code! {
+    ModuleFormat, LanFormat, Bearer, Protection, Interface, PortMode, DtrMode, Period,
+    Edge, ThirdInput, MultislotClass, ServerMode, PppoeMode
 }
 
 impl ModuleFormat {

@@ -2,97 +2,10 @@
 
 use core::fmt;
 
-use super::field::{Field, Setting, Spec};
-use super::{
-    Access, Bus, Clock, CurrentLoop, Gprs, Identity, Lan, LanServer, Mobile, Model, Provider,
-    Pulses, Rs232, TypedClass,
-};
-
-/// The two-digit number of a class.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct ClassId(u8);
-
-macro_rules! class_ids {
-    ($($name:ident = $number:literal: $type:ident),*) => {
-        impl ClassId {
-            $(
-                #[doc = concat!($number, ": [`", stringify!($type), "`].")]
-                pub const $name: Self = Self($number);
-            )*
-
-            fn specs(self) -> &'static [Spec] {
-                match self.layout() {
-                    $(Self::$name => $type::specs(),)*
-                    _ => &[],
-                }
-            }
-
-            /// Its characters on the wire, if its layout is known.
-            pub const fn wire_len(self) -> Option<usize> {
-                match self.layout() {
-                    $(Self::$name => Some($type::LEN),)*
-                    _ => None,
-                }
-            }
-        }
-    };
-}
-
-class_ids! {
-    MOBILE = 51: Mobile, ACCESS = 52: Access, IDENTITY = 53: Identity, CLOCK = 54: Clock,
-    RS232 = 55: Rs232, CURRENT_LOOP = 56: CurrentLoop, BUS = 57: Bus, PULSES = 58: Pulses,
-    PROVIDER = 60: Provider, GPRS = 70: Gprs, LAN_SERVER = 75: LanServer, LAN = 77: Lan
-}
-
-impl ClassId {
-    /// 59, `[GENERAL]`: read only, and of unknown layout.
-    pub const GENERAL: Self = Self(59);
-    /// 76: reserved for a second server of the LAN model.
-    pub const SECOND_SERVER: Self = Self(76);
-    /// 78: the delays of the LAN model, of unknown layout.
-    pub const LAN_DELAYS: Self = Self(78);
-
-    /// Any number up to 99.
-    pub const fn new(number: u8) -> Option<Self> {
-        if number < 100 { Some(Self(number)) } else { None }
-    }
-
-    /// Class 60 + `slot`, for slots 0 to 9.
-    pub const fn provider(slot: u8) -> Option<Self> {
-        if slot < 10 { Some(Self(Self::PROVIDER.0 + slot)) } else { None }
-    }
-
-    /// The number.
-    pub const fn get(self) -> u8 {
-        self.0
-    }
-
-    /// Its fields. None if its layout is not known.
-    pub fn fields(self) -> impl Iterator<Item = Field> + Clone {
-        self.specs().iter().flat_map(move |spec| {
-            (0..spec.count()).map(move |index| Field { class: self, spec, index })
-        })
-    }
-
-    pub(super) const fn provider_slot(self) -> Option<u8> {
-        match self.0.checked_sub(Self::PROVIDER.0) {
-            Some(slot @ 0..10) => Some(slot),
-            _ => None,
-        }
-    }
-
-    /// The first class with the same fields.
-    pub(super) const fn layout(self) -> Self {
-        if self.provider_slot().is_some() { Self::PROVIDER } else { self }
-    }
-}
-
-impl fmt::Display for ClassId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "class {:02}", self.0)
-    }
-}
+use super::field::{Field, Setting};
+use super::id::ClassId;
+use super::kind::Raw;
+use super::model::Model;
 
 /// Why a class or a set of them is refused. No message repeats a value, which may be a password.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -151,7 +64,7 @@ pub struct Class {
 
 impl Class {
     /// The length of the longest class, and the limit for one of unknown layout.
-    pub const MAX_LEN: usize = Provider::LEN;
+    pub const MAX_LEN: usize = ClassId::PROVIDER.wire_len().unwrap();
 
     /// Reads and checks the text of a class. Its reserve may be shorter or longer than the manual
     /// says; it is kept as far as the stated length goes.
@@ -216,5 +129,29 @@ impl fmt::Debug for Class {
 impl defmt::Format for Class {
     fn format(&self, f: defmt::Formatter<'_>) {
         defmt::write!(f, "{}", defmt::Debug2Format(self));
+    }
+}
+
+/// The type of a class with a known layout, such as [`Identity`](super::Identity).
+pub trait TypedClass: Sized + Into<Class> + sealed::Sealed {
+    /// The number of the class. For [`Provider`](super::Provider), that of the first.
+    const ID: ClassId;
+
+    /// `class` as this type, if it is one.
+    fn from_class(class: &Class) -> Option<Self>;
+}
+
+pub(super) mod sealed {
+    pub trait Sealed {}
+}
+
+impl Field {
+    /// Checks `raw`, and writes it into the text of a class. `None` stands for a value that could
+    /// not be read, and is refused.
+    pub(crate) fn set(self, class: &mut [u8], raw: Option<Raw<'_>>) -> Result<(), ClassError> {
+        let raw = raw.filter(|&raw| self.kind().allows(raw));
+        let (raw, slot) = raw.zip(class.get_mut(self.range())).ok_or(ClassError::Value(self))?;
+        self.kind().write(raw, slot);
+        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! The classes that every model has: 52 to 58 (manual, 2.5.4.2 to 2.5.4.8).
 
 use iec62056_21::Season;
+use meterwire_line::internal::Coded;
 use meterwire_line::{Baud, Duration, Framing};
 use time::{Date, PrimitiveDateTime};
 
@@ -19,7 +20,7 @@ class! {
     Access: ACCESS, 41 with a reserve of 20;
     /// What a caller must do before it is put through.
     protection, set_protection: Protection =
-        field("LS", "PROTECTION", Choice(Protection::OPTIONS), "NO");
+        field("LS", "PROTECTION", Choice(Protection::LABELS), "NO");
     /// The silence after which the modem hangs up: 10 to 99 s, or never.
     transfer_timeout, set_transfer_timeout: Option<Duration> =
         field("LS", "TRANSFER_TO", number_or(10, 99, Seconds, "0"), "20");
@@ -33,7 +34,8 @@ class! {
     /// Its device address: 1 to 16 letters and digits.
     address, set_address: &'a str =
         field("DEVICE_CONFIG", "IEC_ADR", text(1, 16, Alphanumeric), "99999999");
-    /// Its identification, of 1 to 16 characters. The modem sets the last four to its hardware code.
+    /// Its identification, of 1 to 16 characters. The modem sets the last four to its hardware
+    /// code.
     identification, set_identification: &'a str =
         field("DEVICE_CONFIG", "IEC_IDENT", text(1, 16, Name), "1KGL922920R0001");
     /// The set password, of up to 16 characters. An empty one turns the check off.
@@ -47,7 +49,7 @@ class! {
         field("DEVICE_CONFIG", "IEC_TR", number(2, 20, Seconds), "15");
     /// The interface that a call starts on.
     interface, set_interface: Interface =
-        field("DEVICE_CONFIG", "EXT_IF", Choice(Interface::OPTIONS), "CL1");
+        field("DEVICE_CONFIG", "EXT_IF", Choice(Interface::LABELS), "CL1");
     /// The utility's property number in the billing data, of up to 16 characters.
     property_number, set_property_number: &'a str =
         field("DEVICE_CONFIG", "EVU_IDENT", text(0, 16, Value), "00000000");
@@ -154,7 +156,7 @@ macro_rules! port_class {
             break_time, set_break_time: Duration =
                 field($section, "BREAK_TIME", number(20, 3000, Millis), "300");
             /// Whether the rate follows mode C.
-            mode, set_mode: PortMode = field($section, "MODE", Choice(PortMode::OPTIONS), "MODEC");
+            mode, set_mode: PortMode = field($section, "MODE", Choice(PortMode::LABELS), "MODEC");
             $($more)*
         }
     };
@@ -165,7 +167,7 @@ port_class! {
     Rs232: RS232, 19, "RS232D", rates(0, 9), "19200";
     /// When DTR is active.
     dtr_mode, set_dtr_mode: DtrMode =
-        field("RS232D", "DTR_MODE", Choice(DtrMode::OPTIONS), "ONLINE");
+        field("RS232D", "DTR_MODE", Choice(DtrMode::LABELS), "ONLINE");
 }
 
 port_class! {
@@ -182,10 +184,10 @@ class! {
     /// Class 58, `[LPRF]`: the pulse inputs and their load profile.
     Pulses: PULSES, 93 with a reserve of 15;
     /// The measuring period. A change erases the load profile.
-    period, set_period: Period = field("LPRF", "MEASURE_PERIOD", Choice(Period::OPTIONS), "15");
+    period, set_period: Period = field("LPRF", "MEASURE_PERIOD", Choice(Period::LABELS), "15");
     /// When a pulse counts.
     edge, set_edge[Channel]: Edge =
-        field("LPRF", "ACTIVE_EDGE_LP", Choice(Edge::OPTIONS), "RISE").times(3);
+        field("LPRF", "ACTIVE_EDGE_LP", Choice(Edge::LABELS), "RISE").times(3);
     /// The shortest pulse: 10 to 150 ms.
     shortest_pulse, set_shortest_pulse[Channel]: Duration =
         field("LPRF", "ACTIVE_TIME_LP", number(10, 150, Millis), "20").times(3);
@@ -197,7 +199,7 @@ class! {
         field("LPRF", "EDIS_MWE_LP", text(1, 7, Value), "kW").times(3);
     /// What the third input is for.
     third_input, set_third_input: ThirdInput =
-        field("LPRF", "LP3_FUNCTION", Choice(ThirdInput::OPTIONS), "IMPULS");
+        field("LPRF", "LP3_FUNCTION", Choice(ThirdInput::LABELS), "IMPULS");
     /// What precedes the code in the billing data, of up to 4 characters.
     medium, set_medium[Channel]: &'a str =
         field("LPRF", "MEDIUM_LP", text(0, 4, Name), "1-").times(3);

@@ -3,8 +3,8 @@
 use core::fmt;
 use core::ops::Range;
 
+use super::id::ClassId;
 use super::kind::{Kind, Raw};
-use super::{ClassError, ClassId};
 
 /// A field, or a numbered series of equal fields.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub(crate) struct Spec {
     section: &'static str,
     key: &'static str,
     kind: Kind,
-    /// As in `para.ini`.
+    /// The factory setting, as it is written in `para.ini`.
     factory: &'static str,
     count: u8,
     alternates_with_next: bool,
@@ -45,7 +45,7 @@ impl Spec {
         Self { count, ..self }
     }
 
-    /// The members of this series and of the next take turns on the wire.
+    /// On the wire, the fields of this series alternate with those of the next series.
     pub(super) const fn alternating(self) -> Self {
         Self { alternates_with_next: true, ..self }
     }
@@ -162,14 +162,6 @@ impl Field {
     /// Its content in the text of a valid class.
     pub(crate) fn get(self, class: &[u8]) -> Raw<'_> {
         class.get(self.range()).and_then(|slot| self.kind().read(slot)).unwrap_or(Raw::Number(0))
-    }
-
-    /// `None` is a value that could not even be read.
-    pub(crate) fn set(self, class: &mut [u8], raw: Option<Raw<'_>>) -> Result<(), ClassError> {
-        let raw = raw.filter(|&raw| self.kind().allows(raw));
-        let (raw, slot) = raw.zip(class.get_mut(self.range())).ok_or(ClassError::Value(self))?;
-        self.kind().write(raw, slot);
-        Ok(())
     }
 }
 

@@ -157,7 +157,7 @@ impl Kind {
                 slot.fill(b'0');
                 if let Some((len, text)) = slot.split_at_mut_checked(digit_count(max.into())) {
                     digits::fill(len, raw.text().len() as u32);
-                    crate::copy(raw.text(), text);
+                    crate::bytes::copy(raw.text(), text);
                 }
             }
             Self::Ipv4 => {

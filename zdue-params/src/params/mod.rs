@@ -29,7 +29,9 @@ mod class;
 mod common;
 mod convert;
 mod field;
+mod id;
 mod kind;
+mod layouts;
 mod model;
 mod network;
 mod notation;
@@ -41,10 +43,11 @@ pub use choices::{
     Bearer, Channel, DtrMode, Edge, Interface, LanFormat, ModuleFormat, MultislotClass, Period,
     PortMode, PppoeMode, Protection, ServerMode, ThirdInput,
 };
-pub use class::{Class, ClassError, ClassId};
+pub use class::{Class, ClassError, TypedClass};
 pub use common::{Access, Bus, Clock, CurrentLoop, Identity, Pulses, Rs232, SwitchIndex};
 pub(crate) use field::MASK;
 pub use field::{Field, Setting};
+pub use id::ClassId;
 pub(crate) use kind::{Kind, Options, Raw, name_of};
 pub use model::Model;
 pub use network::{Gprs, Lan, LanServer, Mobile, Provider};
@@ -52,4 +55,3 @@ pub(crate) use notation::trim;
 pub use parameters::Parameters;
 pub(crate) use parameters::check_protection;
 pub use schedule::{Switch, TimeWindow};
-pub use typed::TypedClass;

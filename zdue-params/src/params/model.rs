@@ -24,7 +24,8 @@ pub enum Model {
     Lan,
 }
 
-/// Class numbers from and to, a key, and its value.
+/// A factory setting that differs from the GSM model's: the first and the last class that it holds
+/// for, its key, and its value.
 type Deviation = (u8, u8, &'static str, &'static str);
 
 /// Manual, 2.8.2.
@@ -82,7 +83,8 @@ impl Model {
         }
     }
 
-    /// Those classes, in rising order, which is also the order in which to write them.
+    /// Its classes with known fields, in rising order, which is also the order in which to write
+    /// them.
     pub fn classes(self) -> impl Iterator<Item = ClassId> + Clone {
         (51..=77).filter_map(ClassId::new).filter(move |&id| self.has(id))
     }
@@ -103,7 +105,7 @@ impl Model {
         })
     }
 
-    /// The characters of its classes below `number`.
+    /// The total length on the wire of its classes below `number`.
     pub(crate) const fn len_below(self, number: u8) -> usize {
         let (mut earlier, mut len) = (51, 0);
         while earlier < number {

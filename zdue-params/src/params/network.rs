@@ -2,6 +2,7 @@
 
 use core::net::Ipv4Addr;
 
+use meterwire_line::internal::Coded;
 use meterwire_line::{Baud, Duration};
 use time::Time;
 
@@ -20,7 +21,7 @@ const HOST: Spec = field("IP_CONFIG", "IP", text(0, 64, Printable), "");
 const PORT: Spec = field("IP_CONFIG", "DESTPORT", number(0, 65535, Count), "26862");
 const SOURCE_PORT: Kind = number_or(1, 65535, Count, "RANDOM");
 const ATTEMPTS: Spec = field("IP_CONFIG", "CONNECT_ATTEMPTS", number(1, 99, Count), "5");
-const SERVER_MODE: Spec = field("SERVER", "MODE", Choice(ServerMode::OPTIONS), "TSC");
+const SERVER_MODE: Spec = field("SERVER", "MODE", Choice(ServerMode::LABELS), "TSC");
 const SERVER_PASSWORD: Spec = field("SERVER", "PASSWORD", text(1, 32, Printable), "PW0").secret();
 const COLLECT_TIME: Kind = number(0, 999, TenMillis);
 /// In place of the MAC address, which a real modem has here.
@@ -33,7 +34,7 @@ class! {
     baud, set_baud: Baud = field("MOBILE_CONFIG", "BAUDRATE", rates(5, 9), "19200");
     /// The character format to the radio module.
     format, set_format: ModuleFormat =
-        field("MOBILE_CONFIG", "DATAFORMAT", Format(ModuleFormat::OPTIONS), "7E1");
+        field("MOBILE_CONFIG", "DATAFORMAT", Format(ModuleFormat::LABELS), "7E1");
     /// The PIN of the SIM card, of up to 9 digits.
     pin, set_pin: &'a str = field("MOBILE_CONFIG", "SIMPIN", text(0, 9, Digits), "0000").secret();
     /// The wait between attempts to reach the chosen operator: 5 to 99 min.
@@ -43,7 +44,7 @@ class! {
     operator, set_operator: &'a str = field("MOBILE_CONFIG", "OPERATOR", text(0, 5, Digits), "");
     /// The bearer service of data calls.
     bearer, set_bearer: Bearer =
-        field("MOBILE_CONFIG", "BEARER_SERVICE", Choice(Bearer::OPTIONS), "7");
+        field("MOBILE_CONFIG", "BEARER_SERVICE", Choice(Bearer::LABELS), "7");
     /// When the cycle of module resets starts, in whole minutes.
     restart_time, set_restart_time: Time =
         field("MOBILE_CONFIG", "RESTART_TIME", Kind::Time, "23:00");
@@ -116,7 +117,7 @@ class! {
     password, set_password: &'a str = SERVER_PASSWORD;
     /// The multislot class.
     multislot_class, set_multislot_class: MultislotClass =
-        field("MOBILE_CONFIG", "MS_CLASS", Choice(MultislotClass::OPTIONS), "8");
+        field("MOBILE_CONFIG", "MS_CLASS", Choice(MultislotClass::LABELS), "8");
     /// Whether the module detaches by a restart.
     detaches_by_restart, set_detaches_by_restart: bool =
         field("GPRS_CONFIG", "SPECIAL_CGATT", YES_NO, "NO");
@@ -173,7 +174,7 @@ class! {
     /// The quiet time after which the logbook makes an entry anyway: 2 to 15 min.
     logbook_interval, set_logbook_interval: Duration = LOGBOOK_INTERVAL;
     /// The character format of a connection.
-    format, set_format: LanFormat = field("LAN", "DATAFORMAT", Choice(LanFormat::OPTIONS), "1");
+    format, set_format: LanFormat = field("LAN", "DATAFORMAT", Choice(LanFormat::LABELS), "1");
     /// The silence after which a meter's bytes are sent on: up to 9.99 s in steps of 10 ms.
     collect_time, set_collect_time: Duration = field("LAN", "COLLECT_TO", COLLECT_TIME, "20");
     /// The user name for PPPoE, of up to 64 characters. The factory sets the MAC address.
@@ -184,5 +185,5 @@ class! {
         field("LAN", "PPPOE_PASSWORD", text(0, 64, Printable), "PW0").secret();
     /// The variant of PPPoE.
     pppoe_mode, set_pppoe_mode: PppoeMode =
-        field("LAN", "PPPOE_MODE", Choice(PppoeMode::OPTIONS), "STD");
+        field("LAN", "PPPOE_MODE", Choice(PppoeMode::LABELS), "STD");
 }

@@ -68,7 +68,7 @@ impl Parameters {
         if !self.model.has(class.id()) {
             return Err(ClassError::NotInModel(class.id(), self.model));
         }
-        crate::copy(class.as_bytes(), self.text_mut(class.id()));
+        crate::bytes::copy(class.as_bytes(), self.text_mut(class.id()));
         Ok(())
     }
 

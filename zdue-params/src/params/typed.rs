@@ -2,20 +2,6 @@
 
 use super::convert::RATES;
 use super::kind::{Charset, Kind, Unit};
-use super::{Class, ClassId};
-
-/// The type of a class with a known layout, such as [`Identity`](super::Identity).
-pub trait TypedClass: Sized + Into<Class> + sealed::Sealed {
-    /// The number of the class. For [`Provider`](super::Provider), that of the first.
-    const ID: ClassId;
-
-    /// `class` as this type, if it is one.
-    fn from_class(class: &Class) -> Option<Self>;
-}
-
-pub(super) mod sealed {
-    pub trait Sealed {}
-}
 
 pub(super) const YES_NO: Kind = Kind::Choice(&[(0, "NO"), (1, "YES")]);
 
@@ -60,7 +46,7 @@ macro_rules! class {
         const _: () = {
             use $crate::params::convert::Convert;
             use $crate::params::field::{Field, Spec, lay_out};
-            use $crate::params::typed::{TypedClass, sealed::Sealed};
+            use $crate::params::class::{TypedClass, sealed::Sealed};
             use $crate::params::{Class, ClassError, Model};
 
             #[allow(non_camel_case_types)]

@@ -22,11 +22,11 @@ pub(crate) const FACTORY_RESET: &[u8] = b"S98";
 
 /// The addresses that switch the interface, before their digit.
 pub(crate) const SWITCH_ADDRESSES: [&[u8]; 2] = [b"COMPORT#", b"DM600#"];
-/// In the order of that digit, from 1.
+/// The interfaces in the order of that digit, from 1.
 pub(crate) const INTERFACES: [Interface; 4] =
     [Interface::CurrentLoop, Interface::Rs232, Interface::Rs485, Interface::MBus];
 
-/// The answer to such a request since firmware 1.205: billing data that mean nothing.
+/// The answer to such a request since firmware 1.205: an identification and dummy billing data.
 pub(crate) const SWITCHED: &[u8] = b"/ABB5\\@4.20\r\n\x02F.F(00000000)\r\n\x03\x2B";
 
 /// What follows a good upload, in the modem's own spelling.

@@ -17,7 +17,7 @@ impl Label {
     /// such names come from the network and an answer must go out anyway.
     pub fn new(text: impl AsRef<[u8]>) -> Self {
         let mut label = Self::default();
-        label.len = crate::copy(text.as_ref(), &mut label.bytes) as u8;
+        label.len = crate::bytes::copy(text.as_ref(), &mut label.bytes) as u8;
         for byte in label.bytes.iter_mut().take(label.len.into()) {
             if !matches!(byte, b' '..=b'~') || b"()!".contains(byte) {
                 *byte = b'?';

@@ -92,7 +92,7 @@ impl Radio {
         Label::new(digits::hex::<8>(id).get(leading_zeros..).unwrap_or_default())
     }
 
-    /// The outer `None` is a text that is neither.
+    /// Reads an area or a cell. `Some(None)` for `????`, and `None` for a malformed text.
     pub(crate) fn parse_id(text: &[u8]) -> Option<Option<u32>> {
         let text = text.trim_ascii();
         if text.iter().all(|&byte| byte == b'?') {
@@ -102,7 +102,7 @@ impl Radio {
         }
     }
 
-    /// The outer `None` is a text that is no signal, and does not say "not available".
+    /// `Some(None)` for a text that says "not available", and `None` for a malformed one.
     pub(crate) fn parse_signal(text: &[u8]) -> Option<Option<Signal>> {
         match text.trim_ascii() {
             b"" | b"na" | b"000" | b"-000" => Some(None),

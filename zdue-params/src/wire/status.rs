@@ -53,7 +53,7 @@ impl StatusWord {
         })
     }
 
-    /// Those digits.
+    /// The sixteen binary digits of `S70`.
     pub fn encode(self) -> [u8; 16] {
         core::array::from_fn(|place| b'0' + (self.0 >> (15 - place) & 1) as u8)
     }
@@ -61,17 +61,17 @@ impl StatusWord {
     /// From the number in the billing data's `F.F`, which has the bits in other places.
     pub fn from_error_status(status: u32) -> Self {
         Self(
-            ERROR_BITS
-                .iter()
-                .fold(0, |word, &(own, far)| word | ((status >> far & 1) as u16) << own),
+            ERROR_BITS.iter().fold(0, |word, &(in_word, in_ff)| {
+                word | ((status >> in_ff & 1) as u16) << in_word
+            }),
         )
     }
 
-    /// That number.
+    /// The number for the billing data's `F.F`.
     pub fn error_status(self) -> u32 {
         ERROR_BITS
             .iter()
-            .fold(0, |status, &(own, far)| status | u32::from(self.0 >> own & 1) << far)
+            .fold(0, |status, &(in_word, in_ff)| status | u32::from(self.0 >> in_word & 1) << in_ff)
     }
 
     /// Whether it shows a fault, for which the modem's status LED is red.

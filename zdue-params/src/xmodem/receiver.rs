@@ -1,10 +1,12 @@
 use iec62056_21::wire::{ACK, EOT, NAK, SOH, STX};
+use meterwire_line::internal::trace;
 use meterwire_line::{Duration, Instant, LineError, LineSettings, Machine, Output};
 
-use super::{
-    BLOCK_LEN, CAN, CANCEL, Error, FRAME_LEN, HEADER_LEN, Outbox, SHORT_BLOCK_LEN, TRIES, WANT_CRC,
-    crc16,
+use super::error::Error;
+use super::frame::{
+    BLOCK_LEN, CAN, CANCEL, FRAME_LEN, HEADER_LEN, SHORT_BLOCK_LEN, TRIES, WANT_CRC, crc16,
 };
+use super::outbox::Outbox;
 
 const START_DELAY: Duration = Duration::from_millis(250);
 const START_INTERVAL: Duration = Duration::from_secs(4);
@@ -34,16 +36,22 @@ pub enum ReceiverEvent<'a> {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 enum State {
+    /// The first `C` waits until the sender has had time to change its line.
     Starting,
-    /// Holds the last byte if it was EOT or CAN. Either counts only when it comes twice, since noise
-    /// makes single ones.
+    /// Holds the last byte if it was EOT or CAN. Either counts only when it comes twice, since
+    /// noise makes single ones.
     BetweenBlocks(Option<u8>),
-    /// Silence must follow, since block 4 with a damaged start also begins with two EOTs.
+    /// Two EOTs have come. They end the file only if silence follows, since block 4 with a damaged
+    /// start also begins with two EOTs.
     Confirming,
     InBlock,
+    /// The rest of a damaged block is dropped. It holds how many bytes have been.
     Skipping(u16),
+    /// A good block is not reported yet.
     Delivering,
+    /// The result is not reported yet.
     Ending(Result<(), Error>),
     Over,
 }
@@ -83,18 +91,25 @@ impl Receiver {
         }
     }
 
-    fn say(&mut self, reply: &'static [u8], state: State) {
-        (self.reply, self.outbox.sent, self.state) = (reply, 0, state);
+    fn enter(&mut self, state: State) {
+        trace!("xmodem receiver: {:?} -> {:?}", self.state, state);
+        self.state = state;
+    }
+
+    fn send(&mut self, reply: &'static [u8], state: State) {
+        self.reply = reply;
+        self.outbox.sent = 0;
+        self.enter(state);
     }
 
     fn end(&mut self, reply: &'static [u8], result: Result<(), Error>) {
-        self.say(reply, State::Ending(result));
+        self.send(reply, State::Ending(result));
     }
 
     fn try_again(&mut self, reply: &'static [u8], state: State) {
         self.tries += 1;
         match self.offset {
-            _ if self.tries <= TRIES => self.say(reply, state),
+            _ if self.tries <= TRIES => self.send(reply, state),
             0 => self.end(CANCEL, Err(Error::NotStarted)),
             offset => self.end(CANCEL, Err(Error::TooManyTries { offset })),
         }
@@ -123,21 +138,21 @@ impl Receiver {
                 let taken = bytes.get(..missing).unwrap_or(bytes);
                 let _ = self.frame.extend_from_slice(taken);
                 if taken.len() == missing {
-                    self.judge_block();
+                    self.check_block();
                 }
                 return taken.len();
             }
             (State::BetweenBlocks(_), [start @ (SOH | STX), ..]) => {
                 self.frame.clear();
                 let _ = self.frame.push(*start);
-                self.state = State::InBlock;
+                self.enter(State::InBlock);
             }
-            (State::BetweenBlocks(Some(EOT)), [EOT, ..]) => self.state = State::Confirming,
+            (State::BetweenBlocks(Some(EOT)), [EOT, ..]) => self.enter(State::Confirming),
             (State::BetweenBlocks(_), [EOT, ..]) => {
                 self.try_again(&[NAK], State::BetweenBlocks(Some(EOT)));
             }
             (State::BetweenBlocks(Some(CAN)), [CAN, ..]) => self.end(&[], Err(Error::Cancelled)),
-            (State::BetweenBlocks(_), [CAN, ..]) => self.state = State::BetweenBlocks(Some(CAN)),
+            (State::BetweenBlocks(_), [CAN, ..]) => self.enter(State::BetweenBlocks(Some(CAN))),
             _ => self.skip(),
         }
         1
@@ -148,39 +163,43 @@ impl Receiver {
             State::Skipping(MOST_SKIPPED..) => self.ask_again(),
             State::Skipping(count) => self.state = State::Skipping(count + 1),
             State::BetweenBlocks(_) | State::Confirming | State::InBlock => {
-                self.state = State::Skipping(0)
+                self.enter(State::Skipping(0))
             }
             _ => {}
         }
     }
 
-    fn judge_block(&mut self) {
+    fn check_block(&mut self) {
         // The CRC over the data and their CRC is zero.
         match *self.frame {
             [_, found, complement, ref rest @ ..] if found == !complement && crc16(rest) == 0 => {
                 let expected = self.next_number;
                 if found == expected {
-                    self.state = State::Delivering;
+                    self.enter(State::Delivering);
                 } else if found == expected.wrapping_sub(1) && self.offset > 0 {
                     self.try_again(&[ACK], State::BetweenBlocks(None));
                 } else {
                     self.end(CANCEL, Err(Error::OutOfSequence { expected, found }));
                 }
             }
-            _ => self.skip(),
+            _ => {
+                trace!("xmodem receiver: dropped a block with a bad number or CRC");
+                self.skip();
+            }
         }
     }
 
-    /// Whether the next block has begun once and never came whole. A sender that has taken a second
-    /// ACK of the block before for this one's goes on to EOT.
+    /// Whether the next block has begun and never came whole. A sender goes on to EOT in that case
+    /// if it has mistaken a second ACK of the block before for this block's.
     fn lacks_block(&self) -> bool {
         self.frame.get(1..HEADER_LEN) == Some(&[self.next_number, !self.next_number])
     }
 
     fn deliver(&mut self) -> ReceiverEvent<'_> {
         let (offset, len) = (self.offset, self.data_len());
-        (self.next_number, self.tries) = (self.next_number.wrapping_add(1), 0);
-        self.say(&[ACK], State::BetweenBlocks(None));
+        self.next_number = self.next_number.wrapping_add(1);
+        self.tries = 0;
+        self.send(&[ACK], State::BetweenBlocks(None));
         match offset.checked_add(len as u32) {
             Some(next) => self.offset = next,
             None => self.cancel(),
@@ -194,11 +213,11 @@ impl Receiver {
     }
 
     fn deadline(&self) -> Option<Instant> {
-        let said = self.outbox.timer.end();
+        let sent = self.outbox.timer.end();
         match self.state {
             State::Starting => Some(self.last_heard + START_DELAY),
-            State::BetweenBlocks(_) if self.offset == 0 => Some(said + START_INTERVAL),
-            State::BetweenBlocks(_) => Some(said + BLOCK_TIMEOUT),
+            State::BetweenBlocks(_) if self.offset == 0 => Some(sent + START_INTERVAL),
+            State::BetweenBlocks(_) => Some(sent + BLOCK_TIMEOUT),
             State::Confirming => Some(self.last_heard + END_SILENCE),
             State::InBlock => Some(self.last_heard + GAP_TIMEOUT),
             State::Skipping(_) => Some(self.last_heard + QUIET_TIME),
@@ -235,6 +254,7 @@ impl Machine for Receiver {
 
     fn handle_timeout(&mut self, now: Instant) {
         if !self.has_output() && self.deadline().is_some_and(|deadline| deadline <= now) {
+            trace!("xmodem receiver: timed out in {:?}", self.state);
             match self.state {
                 State::Confirming if self.lacks_block() => {
                     self.end(CANCEL, Err(Error::Incomplete { offset: self.offset }));
@@ -252,7 +272,7 @@ impl Machine for Receiver {
         match self.state {
             State::Delivering => Output::Event(self.deliver()),
             State::Ending(result) => {
-                self.state = State::Over;
+                self.enter(State::Over);
                 Output::Event(ReceiverEvent::Finished(result.map(|()| self.offset)))
             }
             _ => Output::Wait(self.deadline()),

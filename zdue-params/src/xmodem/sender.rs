@@ -1,14 +1,17 @@
 use iec62056_21::wire::{ACK, EOT, NAK, STX};
+use meterwire_line::internal::trace;
 use meterwire_line::{Duration, Instant, LineError, LineSettings, Machine, Output};
 
-use super::{
-    BLOCK_LEN, CAN, CANCEL, Error, FRAME_LEN, HEADER_LEN, Outbox, PADDING, TRIES, WANT_CRC, crc16,
+use super::error::Error;
+use super::frame::{
+    BLOCK_LEN, CAN, CANCEL, FRAME_LEN, HEADER_LEN, PADDING, TRIES, WANT_CRC, crc16,
 };
+use super::outbox::Outbox;
 
 const START_TIMEOUT: Duration = Duration::from_secs(60);
 /// Longer than the receiver's, so that its NAK and our repeat do not cross.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(15);
-/// A `C` that comes sooner after the first block was sent before that block arrived.
+/// A `C` within this time after the first block has crossed that block on the line, and is ignored.
 const STALE_START: Duration = Duration::from_millis(900);
 
 /// What a [`Sender`] reports.
@@ -27,6 +30,7 @@ pub enum SenderEvent {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 enum State {
     AwaitingStart,
     AwaitingData,
@@ -42,10 +46,13 @@ pub struct Sender {
     event: Option<SenderEvent>,
     frame: heapless::Vec<u8, FRAME_LEN, u16>,
     offset: u32,
+    /// The data bytes in the block that is being sent. 0 for EOT.
     len: u16,
     number: u8,
     tries: u8,
+    /// The last byte was CAN, which counts only when it comes twice.
     heard_cancel: bool,
+    /// When the wait for the start or for data began.
     since: Instant,
 }
 
@@ -73,13 +80,15 @@ impl Sender {
             return 0;
         }
         let data = data.get(..BLOCK_LEN).unwrap_or(data);
-        (self.state, self.event, self.len) = (State::AwaitingReply, None, data.len() as u16);
+        self.enter(State::AwaitingReply);
+        self.event = None;
+        self.len = data.len() as u16;
         if data.is_empty() {
-            self.say(&[EOT]);
+            self.send(&[EOT]);
             return 0;
         }
         self.number = self.number.wrapping_add(1);
-        self.say(&[STX, self.number, !self.number]);
+        self.send(&[STX, self.number, !self.number]);
         // The frame has room for exactly these.
         let _ = self.frame.extend_from_slice(data);
         let _ = self.frame.resize(HEADER_LEN + BLOCK_LEN, PADDING);
@@ -95,25 +104,34 @@ impl Sender {
         }
     }
 
-    fn say(&mut self, start: &[u8]) {
+    fn enter(&mut self, state: State) {
+        trace!("xmodem sender: {:?} -> {:?}", self.state, state);
+        self.state = state;
+    }
+
+    fn send(&mut self, start: &[u8]) {
         self.frame.clear();
         let _ = self.frame.extend_from_slice(start);
-        (self.outbox.sent, self.tries) = (0, 1);
+        self.outbox.sent = 0;
+        self.tries = 1;
     }
 
     fn end(&mut self, message: &[u8], result: Result<(), Error>) {
-        self.say(message);
-        (self.state, self.event) = (State::Over, Some(SenderEvent::Finished(result)));
+        self.send(message);
+        self.enter(State::Over);
+        self.event = Some(SenderEvent::Finished(result));
     }
 
     fn want_data(&mut self, now: Instant) {
-        (self.state, self.since) = (State::AwaitingData, now);
+        self.enter(State::AwaitingData);
+        self.since = now;
         self.event = Some(SenderEvent::DataWanted { offset: self.offset });
     }
 
     fn repeat(&mut self) {
         if self.tries < TRIES {
-            (self.outbox.sent, self.tries) = (0, self.tries + 1);
+            self.outbox.sent = 0;
+            self.tries += 1;
         } else {
             self.end(CANCEL, Err(Error::TooManyTries { offset: self.offset }));
         }
@@ -128,7 +146,7 @@ impl Sender {
             BLOCK_LEN => self.want_data(now),
             _ => {
                 self.len = 0;
-                self.say(&[EOT]);
+                self.send(&[EOT]);
             }
         }
     }
@@ -147,7 +165,7 @@ impl Sender {
             {
                 self.repeat();
             }
-            _ => {}
+            _ => trace!("xmodem sender: dropped a byte in {:?}", self.state),
         }
     }
 
@@ -177,7 +195,8 @@ impl Machine for Sender {
         taken
     }
 
-    /// A damaged reply is none: the receiver asks again, or the timer does.
+    /// A damaged reply is ignored. The block is repeated when the receiver asks or the timer runs
+    /// out.
     fn handle_line_error(&mut self, _: Instant, _: LineError) {
         self.heard_cancel = false;
     }
@@ -188,6 +207,7 @@ impl Machine for Sender {
 
     fn handle_timeout(&mut self, now: Instant) {
         if !self.has_output() && self.deadline().is_some_and(|deadline| deadline <= now) {
+            trace!("xmodem sender: timed out in {:?}", self.state);
             match self.state {
                 State::AwaitingStart => self.end(&[], Err(Error::NotStarted)),
                 State::AwaitingReply => self.repeat(),

@@ -266,8 +266,10 @@ fn reading_and_clearing_the_status_word_2_5_6_7() {
 #[test]
 fn the_service_commands_2_5_6_8() {
     let mut radio = Radio::default();
-    (radio.signal, radio.operator) = (Signal::from_dbm(-78), Label::new("D1-Telekom"));
-    (radio.area, radio.cell) = (Some(0x43AC), Some(0x8AD1));
+    radio.signal = Signal::from_dbm(-78);
+    radio.operator = Label::new("D1-Telekom");
+    radio.area = Some(0x43AC);
+    radio.cell = Some(0x8AD1);
     let report = format!(
         r#"Radio(RadioReport {{ radio: {radio:?}, imei: "500031283001278", imsi: "73427464820212334" }})"#
     );

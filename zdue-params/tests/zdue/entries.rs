@@ -112,9 +112,11 @@ const LOG: [(&str, u16, i16, u32); 9] = [
 
 fn radio(signal: i16, cell: u32) -> Radio {
     let mut radio = Radio::default();
-    (radio.signal, radio.registration, radio.operator) =
-        (Signal::from_dbm(signal), 1, Label::new("T-D1"));
-    (radio.area, radio.cell) = (Some(0xA0C8), Some(cell));
+    radio.signal = Signal::from_dbm(signal);
+    radio.registration = 1;
+    radio.operator = Label::new("T-D1");
+    radio.area = Some(0xA0C8);
+    radio.cell = Some(cell);
     radio
 }
 

@@ -52,7 +52,8 @@ fn the_client_uploads_in_a_call_and_locally() {
 fn a_firmware_that_is_refused_or_not_judged_ends_the_call_without_a_reboot() {
     for verdict in [Some(false), None] {
         let mut bench = online();
-        (bench.firmware.0, bench.accepts_firmware) = (image(10), verdict);
+        bench.firmware.0 = image(10);
+        bench.accepts_firmware = verdict;
         bench.sign_on();
         assert_eq!(bench.run(Client::upload).error(), Error::FirmwareRejected);
         assert_eq!(bench.events[1..], ["FirmwareFailed(Aborted)", "HangUp(Upload)", BREAK]);

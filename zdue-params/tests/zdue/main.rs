@@ -14,4 +14,5 @@ mod pulses;
 mod released;
 mod serde;
 mod support;
+mod tracing;
 mod xmodem;

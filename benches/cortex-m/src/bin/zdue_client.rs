@@ -69,6 +69,9 @@ fn main() -> ! {
     report("state", size_of::<Client>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("state", 3072);
+    limit("flash", 69_400);
+    limit("state", 3_230);
+    limit("ram", 11_500);
+    limit("instructions", 65_400);
     exit(result.is_some())
 }

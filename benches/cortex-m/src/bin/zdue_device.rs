@@ -88,7 +88,8 @@ fn main() -> ! {
         _ = modem.device.handle_meter_input(modem.now, black_box(&[]));
         let mut begun = 0;
         for message in black_box(FIXTURE_CALL) {
-            (modem.sent, begun) = (0, instructions());
+            modem.sent = 0;
+            begun = instructions();
             modem.run(message, Duration::from_secs(3));
         }
         let row = (instructions() - begun) / 97;
@@ -107,6 +108,9 @@ fn main() -> ! {
     {
         report(name, figure);
     }
-    limit("state", 4608);
+    limit("flash", 90_500);
+    limit("state", 3_820);
+    limit("ram", 21_300);
+    limit("instructions", 7_470_000);
     exit(figures.is_some())
 }

@@ -5,7 +5,7 @@
 
 use core::hint::black_box;
 
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 use zdue_params::params::{ClassId, Model, Parameters};
 use zdue_params::{ini, xmodem};
 
@@ -27,5 +27,9 @@ fn main() -> ! {
     report("instructions", cost.instructions);
     report("XMODEM sender", size_of::<xmodem::Sender>() as u64);
     report("XMODEM receiver", size_of::<xmodem::Receiver>() as u64);
+    limit("flash", 26_200);
+    limit("state", 4_600);
+    limit("ram", 20_900);
+    limit("instructions", 317_000);
     exit(is_right)
 }

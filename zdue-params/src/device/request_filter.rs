@@ -11,6 +11,7 @@ use crate::wire::codes::{INTERFACES, SWITCH_ADDRESSES};
 
 /// A request that stops halfway is passed on after this long.
 const HOLD_TIME: Duration = Duration::from_millis(1500);
+/// `/?`, an address of 32 characters, `!`, CR and LF.
 const LONGEST_REQUEST: usize = 37;
 
 /// Whom a request is for.
@@ -38,15 +39,16 @@ impl Addressee {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Switchboard {
+pub(super) struct RequestFilter {
     held: heapless::Vec<u8, LONGEST_REQUEST, u8>,
     heard_at: Instant,
     /// The next byte is a block check, even if it looks like a `/`.
     expects_check: bool,
 }
 
-impl Switchboard {
-    /// Takes a byte, and gives `pass` what can be let go, with its address if it is a request.
+impl RequestFilter {
+    /// Takes a byte, and gives `pass` the bytes that need not be held any longer. If they are a
+    /// whole request, it also gives its address.
     pub(super) fn push(
         &mut self,
         now: Instant,
@@ -55,7 +57,8 @@ impl Switchboard {
     ) {
         let character = byte & 0x7F;
         let is_check = self.expects_check && now - self.heard_at < HOLD_TIME;
-        (self.expects_check, self.heard_at) = (!is_check && matches!(character, ETX | EOT), now);
+        self.expects_check = !is_check && matches!(character, ETX | EOT);
+        self.heard_at = now;
         let fits = match (self.held.len(), self.held.last().map(|last| last & 0x7F)) {
             (0, _) | (LONGEST_REQUEST, _) => false,
             (1, _) => character == b'?',
@@ -81,6 +84,7 @@ impl Switchboard {
         (!self.held.is_empty()).then(|| self.heard_at + HOLD_TIME)
     }
 
+    /// Gives `pass` the bytes that are held.
     pub(super) fn release(&mut self, pass: impl FnOnce(&[u8])) {
         if !self.held.is_empty() {
             pass(&self.held);

@@ -1,6 +1,7 @@
 //! The transparent path between a call and the meters' interface (manual, 2.4.3 to 2.4.5).
 
 use heapless::{Deque, Vec};
+use meterwire_line::internal::trace;
 use meterwire_line::{Duration, Instant, LineSettings, TxTimer};
 
 use super::monitor::{Change, Monitor};
@@ -8,7 +9,7 @@ use crate::params::Interface;
 use crate::wire::Cause;
 
 /// A readout is over after this much silence.
-const SILENCE: Duration = Duration::from_secs(3);
+const READOUT_SILENCE: Duration = Duration::from_secs(3);
 /// Between the end of a message and a change of rate. The fastest meters answer after 20 ms.
 const GUARD: Duration = Duration::from_millis(5);
 /// How long after the end of a message its echo may still be handed in.
@@ -29,31 +30,35 @@ pub(super) struct Port {
 
 /// What the meters' side is to do next.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum Action {
     SetLine(Interface, LineSettings),
-    /// Send [`Path::piece`].
+    /// Send [`MeterPath::piece`].
     Send,
-    Overrun,
+    ReportOverrun,
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Path {
+pub(super) struct MeterPath {
     port: Port,
-    /// What the caller was last told.
+    /// The interface and the settings that the caller was last told to use.
     line: Option<(Interface, LineSettings)>,
+    /// The settings for the next byte.
     wanted: LineSettings,
     timer: TxTimer,
-    /// The guard after the last byte has not been seen to pass.
+    /// Bytes are on the wire, or the guard time after them is running.
     is_sending: bool,
     queue: Deque<u8, QUEUE_LEN>,
+    /// The bytes of the latest [`Action::Send`].
     piece: Vec<u8, PIECE_LEN, u8>,
+    /// The queue has overflowed, and that is not reported yet.
     overrun: bool,
     monitor: Monitor,
+    /// How many of the bytes that were sent have not yet come back as an echo.
     echoes_due: u32,
     last_heard: Instant,
 }
 
-impl Path {
+impl MeterPath {
     pub(super) fn new(port: Port) -> Self {
         Self {
             port,
@@ -91,46 +96,49 @@ impl Path {
     pub(super) fn select(&mut self, port: Port) {
         self.monitor.end();
         self.queue.clear();
-        (self.port, self.wanted) = (port, port.line);
+        self.port = port;
+        self.wanted = port.line;
     }
 
-    /// Whether [`step`](Self::step) has something to do.
-    pub(super) fn is_ready(&self) -> bool {
-        self.overrun || if self.must_change() { !self.is_sending } else { !self.queue.is_empty() }
+    /// Whether [`next_action`](Self::next_action) has something to do.
+    pub(super) fn has_action(&self) -> bool {
+        self.overrun
+            || if self.must_change_line() { !self.is_sending } else { !self.queue.is_empty() }
     }
 
-    /// Whether more bytes should wait until `step` has been called.
+    /// Whether more bytes should wait until `next_action` has been called.
     pub(super) fn is_congested(&self) -> bool {
-        self.queue.len() >= PIECE_LEN && self.is_ready()
+        self.queue.len() >= PIECE_LEN && self.has_action()
     }
 
     pub(super) fn send(&mut self, bytes: &[u8]) {
         self.overrun |= bytes.iter().any(|&byte| self.queue.push_back(byte).is_err());
-        self.look_ahead();
+        self.restore_rate_for_request();
     }
 
-    pub(super) fn step(&mut self, now: Instant) -> Option<Step> {
+    pub(super) fn next_action(&mut self, now: Instant) -> Option<Action> {
         if core::mem::take(&mut self.overrun) {
-            return Some(Step::Overrun);
+            trace!("device: dropped bytes for the meters: their queue is full");
+            return Some(Action::ReportOverrun);
         }
         self.piece.clear();
-        while !self.piece.is_full() && !self.must_change() {
+        while !self.piece.is_full() && !self.must_change_line() {
             let Some(byte) = self.queue.pop_front() else { break };
             let _ = self.piece.push(byte);
             let change = self.monitor.sent(byte);
-            self.change(change);
-            self.look_ahead();
+            self.apply_rate_change(change);
+            self.restore_rate_for_request();
         }
         if let Some((_, line)) = self.line.filter(|_| !self.piece.is_empty()) {
             self.timer.sent(now, line, self.piece.len());
             self.is_sending = true;
             let echoes = if self.port.echoes { self.piece.len() as u32 } else { 0 };
             self.echoes_due = self.echoes_due.saturating_add(echoes);
-            return Some(Step::Send);
+            return Some(Action::Send);
         }
-        (self.must_change() && !self.is_sending).then(|| {
+        (self.must_change_line() && !self.is_sending).then(|| {
             self.line = Some((self.port.interface, self.wanted));
-            Step::SetLine(self.port.interface, self.wanted)
+            Action::SetLine(self.port.interface, self.wanted)
         })
     }
 
@@ -147,12 +155,12 @@ impl Path {
         self.last_heard = now;
         if let Some(byte) = byte {
             let change = self.monitor.received(byte);
-            self.change(change);
+            self.apply_rate_change(change);
         }
         true
     }
 
-    pub(super) fn tx_done(&mut self, now: Instant) {
+    pub(super) fn handle_tx_done(&mut self, now: Instant) {
         self.timer.done(now);
     }
 
@@ -161,23 +169,24 @@ impl Path {
         timers.into_iter().flatten().min()
     }
 
-    pub(super) fn timeout(&mut self, now: Instant) {
+    pub(super) fn handle_timeout(&mut self, now: Instant) {
         let is_due = |deadline: Option<Instant>| deadline.is_some_and(|deadline| deadline <= now);
         self.is_sending &= !is_due(self.guard_end());
         if is_due(self.echo_end()) {
             self.echoes_due = 0;
         }
         if is_due(self.silence_end()) {
+            trace!("device: the meter's readout timed out");
             let change = self.monitor.end();
-            self.change(Some(change));
+            self.apply_rate_change(Some(change));
         }
     }
 
     /// A request goes out at the opening rate, whatever came before it.
-    fn look_ahead(&mut self) {
+    fn restore_rate_for_request(&mut self) {
         if self.queue.iter().take(2).map(|byte| byte & 0x7F).eq(*b"/?") {
             self.monitor.request_starts();
-            self.change(Some(Change::Back));
+            self.apply_rate_change(Some(Change::Back));
         }
     }
 
@@ -190,14 +199,14 @@ impl Path {
     }
 
     fn silence_end(&self) -> Option<Instant> {
-        self.monitor.can_time_out().then(|| self.last_activity() + SILENCE)
+        self.monitor.can_time_out().then(|| self.last_activity() + READOUT_SILENCE)
     }
 
-    fn must_change(&self) -> bool {
+    fn must_change_line(&self) -> bool {
         self.line != Some((self.port.interface, self.wanted))
     }
 
-    fn change(&mut self, change: Option<Change>) {
+    fn apply_rate_change(&mut self, change: Option<Change>) {
         match change.filter(|_| self.port.follows_mode_c) {
             Some(Change::To(baud)) => self.wanted = self.port.line.with_baud(baud),
             Some(Change::Back) => self.wanted = self.port.line,
