@@ -1,27 +1,47 @@
-//! IEC 60870-5 telecontrol, without I/O, clock or heap: the ASDUs of -101 and -104, and the frames,
-//! time tags and unbalanced link that -101 shares with -103.
+//! IEC 60870-5 telecontrol, without I/O, clock or heap: stations and control centres for -104 (TCP)
+//! and -101 (serial), with their ASDUs and a queue that outlasts a dead connection.
 //!
-//! To report a counter reading to a control centre, and to read it there:
+//! To report a counter reading to a control centre over -104:
 //!
 //! ```
-//! use iec870_5::telecontrol::{Cause, Counter, Layout, Message, PointAddress, Value};
+//! use iec870_5::iec104::{Config, Station};
+//! use iec870_5::line::{Instant, Machine, Output};
+//! use iec870_5::telecontrol::{Cause, Counter, Layout, Message, PointAddress, Queue, Value};
 //!
 //! fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     let mut memory = [0; 1024];
+//!     let mut station = Station::new(Config::new(), Queue::new(Layout::IEC104, &mut memory));
 //!     let reading = Value::Counter(Counter::new(4711));
 //!     let message = Message::new(Cause::SPONTANEOUS, PointAddress::new(1, 100), reading, None);
+//!     station.queue_mut().push(&message)?;
 //!
-//!     let mut buffer = [0; Message::MAX_LEN];
-//!     let len = message.encode(Layout::IEC104, &mut buffer)?;
-//!     assert_eq!(buffer[..len], [15, 1, 3, 0, 1, 0, 100, 0, 0, 0x67, 0x12, 0, 0, 0]);
-//!
-//!     let received = Layout::IEC104.parse(&buffer[..len])?;
-//!     assert!(received.objects()?.eq([message.object]));
+//!     // A centre connects and sends STARTDT. On a real socket, a driver of `line` runs this loop.
+//!     let now = Instant::ZERO;
+//!     let mut connection = station.accept(now);
+//!     let mut machine = station.serve(&mut connection);
+//!     let mut received = &[0x68, 4, 0x07, 0, 0, 0][..];
+//!     let mut sent = Vec::new();
+//!     let mut tx = [0; 64];
+//!     loop {
+//!         match machine.poll(now, &mut tx) {
+//!             Output::Transmit { len, .. } => sent.push(tx[..len].to_vec()),
+//!             Output::Wait(_) if received.is_empty() => break,
+//!             Output::Wait(_) => received = &received[machine.handle_input(now, received)..],
+//!             Output::SetLine(_) | Output::Event(_) => {}
+//!         }
+//!     }
+//!     assert_eq!(sent[0], [0x68, 4, 0x0B, 0, 0, 0]);
+//!     assert_eq!(sent[1], [0x68, 18, 0, 0, 0, 0, 15, 1, 3, 0, 1, 0, 100, 0, 0, 0x67, 0x12, 0, 0, 0]);
+//!     assert!(!station.queue().is_empty(), "the reading stays until it is acknowledged");
 //!     Ok(())
 //! }
 //! ```
 //!
 //! | To | Use |
 //! |---|---|
+//! | Serve a control centre, or be one, over TCP | [`iec104`] |
+//! | The same on a serial line | [`iec101`] |
+//! | Keep ASDUs until they are acknowledged, and across a restart | [`telecontrol::Queue`] |
 //! | Parse and encode the ASDUs of -101 and -104, or answer an interrogation | [`telecontrol`] |
 //! | Parse and encode FT1.2 frames and time tags | [`wire`] |
 //! | Exchange FT1.2 frames, with timeouts and repeats | [`link::Primary`], [`link::Secondary`] |
@@ -45,6 +65,8 @@
 
 pub mod decoder;
 mod framer;
+pub mod iec101;
+pub mod iec104;
 pub mod link;
 pub mod telecontrol;
 pub mod wire;

@@ -33,7 +33,6 @@ impl AnyQueue for Queue<'_> {
 }
 
 impl<'a> Command<'a> {
-    #[allow(dead_code)]
     pub(crate) fn parse(bytes: &'a [u8], queue: &'a mut Queue<'_>) -> Result<Self, ParseError> {
         Ok(Self { asdu: queue.layout().parse(bytes)?, queue })
     }

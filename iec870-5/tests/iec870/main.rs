@@ -5,6 +5,10 @@
 mod support;
 
 mod gateway_parts;
+mod iec101;
+mod iec104_centre;
+mod iec104_frames;
+mod iec104_station;
 mod link_addresses;
 mod queue;
 mod system_commands;

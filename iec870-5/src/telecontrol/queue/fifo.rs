@@ -57,7 +57,8 @@ const FIRST_COMMAND_TYPE: u8 = 45;
 /// An eighth of the memory, and at most 256 octets, is reserved for answers. So a centre that
 /// returns to a full queue gets its confirmations, and no flood of commands displaces a counter.
 ///
-/// A push to a full queue takes time in proportion to the memory.
+/// What was sent on a lost connection counts as unsent, so a dropped object may have arrived all the
+/// same. A push to a full queue takes time in proportion to the memory.
 ///
 /// # Long answers
 ///
@@ -235,13 +236,11 @@ impl Queue<'_> {
         self.records.mark_all_unsent();
     }
 
-    #[allow(dead_code)]
     pub(crate) fn has_unsent(&self, class: Class) -> bool {
         self.records.has_unsent(class)
     }
 
     /// Like `next_asdu`, for one class of -101. It may overtake the other class.
-    #[allow(dead_code)]
     pub(crate) fn next_asdu_of(
         &mut self,
         class: Class,
