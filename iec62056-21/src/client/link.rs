@@ -11,7 +11,7 @@
 use meterwire_line::internal::trace;
 use meterwire_line::{Instant, Output};
 
-use super::config::{Config, Millis};
+use super::config::{Config, Millis, WakeUp};
 use super::meter::Meter;
 use super::receiver::{Heard, Receiver, Report};
 use super::timers::Timers;
@@ -22,8 +22,8 @@ use crate::wire::{EncodeError, Writer};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Wait {
     Nothing,
-    /// The end of a wake-up's pause of so many milliseconds. Received bytes do not prolong it.
-    Pause(u16),
+    /// The end of the pause after a wake-up's NULs. Received bytes do not prolong it.
+    Pause,
     Answer,
     /// What follows an option select. It continues the identification, and some meters start it
     /// without waiting for the select.
@@ -116,10 +116,10 @@ impl<const N: usize> Link<N> {
         self.turn = Turn::Queued(then);
     }
 
-    /// Sends only NULs. The message is kept for later.
-    pub(super) fn queue_nuls(&mut self, nuls: u32, then: Wait) {
+    /// Sends only NULs, and then pauses. The message is kept for later.
+    pub(super) fn queue_nuls(&mut self, nuls: u32) {
         self.sender.rewind(nuls, false);
-        self.turn = Turn::Queued(then);
+        self.turn = Turn::Queued(Wait::Pause);
     }
 
     /// Sends what is queued without waiting for silence.
@@ -176,11 +176,6 @@ impl<const N: usize> Link<N> {
     pub(super) fn note_failure(&mut self, now: Instant) {
         self.follows_failure = true;
         self.timers.heard_at = now;
-    }
-
-    /// The time of two characters, of about ten bits each.
-    pub(super) fn two_characters(&self) -> Millis {
-        Millis(20_000_u32.div_ceil(self.sender.line().baud.get()))
     }
 
     /// Whether the message that was sent last starts with `bytes`.
@@ -307,7 +302,7 @@ impl<const N: usize> Link<N> {
         match self.turn {
             Turn::Queued(_) => timers.silent_at(sent_at, self.silence_before_sending()),
             Turn::Awaiting(Wait::NextCommand) => config.session_timeout.after(timers.progress_at),
-            Turn::Awaiting(Wait::Pause(millis)) => Millis(millis.into()).after(sent_at),
+            Turn::Awaiting(Wait::Pause) => self.wake_up_pause().after(sent_at),
             Turn::Awaiting(wait) if self.sender.next_line.is_none() => {
                 let timeout =
                     if wait == Wait::Push { config.push_timeout } else { config.reply_timeout };
@@ -322,7 +317,7 @@ impl<const N: usize> Link<N> {
     pub(super) fn on_deadline(&mut self) -> bool {
         match self.turn {
             Turn::Queued(_) => self.send_now(),
-            Turn::Awaiting(Wait::NextCommand | Wait::Pause(_)) => return true,
+            Turn::Awaiting(Wait::NextCommand | Wait::Pause) => return true,
             Turn::Awaiting(_) if self.sender.next_line.is_some() => self.sender.change_line(),
             Turn::Awaiting(_) => self.turn = Turn::Flushing,
             _ => {}
@@ -341,6 +336,18 @@ impl<const N: usize> Link<N> {
         };
         // Less than two characters could be the pause between two of the meter's.
         silence.max(self.two_characters())
+    }
+
+    fn wake_up_pause(&self) -> Millis {
+        match self.config.wake_up {
+            WakeUp::Fast => Millis(self.two_characters().0 + 30),
+            _ => Millis(1600),
+        }
+    }
+
+    /// The time of two characters, of about ten bits each.
+    fn two_characters(&self) -> Millis {
+        Millis(20_000_u32.div_ceil(self.sender.line().baud.get()))
     }
 
     fn guard(&self) -> Millis {

@@ -6,14 +6,11 @@
 use super::goal::Goal;
 use super::identifying::Identifying;
 use crate::client::event::Error;
-use crate::client::link::{Link, Wait};
+use crate::client::link::Link;
 use crate::client::receiver::Heard;
 
 const NORMAL_NULS_MILLIS: u32 = 2200;
-const NORMAL_PAUSE_MILLIS: u16 = 1600;
 const FAST_NULS_MILLIS: u32 = 550;
-/// The pause of a fast wake-up is this and the time of two characters.
-const FAST_PAUSE_MILLIS: u16 = 30;
 const FAST_BURSTS: u8 = 9;
 
 #[derive(Debug, Clone, Copy)]
@@ -24,12 +21,12 @@ pub(in crate::client) enum WakingUp {
 
 impl WakingUp {
     pub(in crate::client) fn normal<const N: usize>(goal: Goal, link: &mut Link<N>) -> Self {
-        queue_nuls(NORMAL_NULS_MILLIS, NORMAL_PAUSE_MILLIS, link);
+        queue_nuls(NORMAL_NULS_MILLIS, link);
         Self::Normal { goal }
     }
 
     pub(in crate::client) fn fast<const N: usize>(goal: Goal, link: &mut Link<N>) -> Self {
-        queue_fast_burst(link);
+        queue_nuls(FAST_NULS_MILLIS, link);
         Self::Fast { goal, bursts_sent: 1 }
     }
 
@@ -53,7 +50,7 @@ impl WakingUp {
             Self::Fast { bursts_sent: FAST_BURSTS.., .. } => return Err(Error::NoAnswer),
             Self::Fast { bursts_sent, .. } => {
                 *bursts_sent += 1;
-                queue_fast_burst(link);
+                queue_nuls(FAST_NULS_MILLIS, link);
                 None
             }
         };
@@ -62,14 +59,8 @@ impl WakingUp {
     }
 }
 
-fn queue_fast_burst<const N: usize>(link: &mut Link<N>) {
-    // Even at 1 Bd, two characters take only 20,000 ms.
-    let pause_millis = FAST_PAUSE_MILLIS + link.two_characters().0 as u16;
-    queue_nuls(FAST_NULS_MILLIS, pause_millis, link);
-}
-
-fn queue_nuls<const N: usize>(millis: u32, pause_millis: u16, link: &mut Link<N>) {
+fn queue_nuls<const N: usize>(millis: u32, link: &mut Link<N>) {
     // A character has ten bits, so 50 ms hold a 200th of the baud rate.
     let count = link.sender.line().baud.get().saturating_mul(millis / 50) / 200;
-    link.queue_nuls(count, Wait::Pause(pause_millis));
+    link.queue_nuls(count);
 }
