@@ -58,8 +58,9 @@
 //!
 //! | Type | Is | RAM on a Cortex-M |
 //! |---|---|--:|
-//! | [`Client`] | The side that asks, in modes A to E | 496 bytes |
-//! | [`Server`] | The meter, in modes A to E | 736 bytes |
+//! | [`Client`] | The side that asks, in modes A to E | 528 bytes |
+//! | [`Server`] | The meter, in modes A to E | 744 bytes |
+//! | [`server::stored`] | What a server replies, from a capture of a real meter | The caller's bytes |
 //! | [`Decoder`] | Bytes to data sets, without a clock: for a P1 port, a trace or a stored readout | 200 bytes |
 //! | [`ProfileReader`] | Data sets to the rows of load profiles and logbooks | 568 bytes |
 //! | `Gateway` | Up to 100 meters as IEC 60870-5-101/104 counters, with the feature `gateway` | 1.8 KiB, 108 bytes a station, 56 a counter |

@@ -70,7 +70,9 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
 
-    limit("flash", 16_500);
-    limit("state", 592);
+    limit("flash", 21_650);
+    limit("state", 608);
+    limit("ram", 1_160);
+    limit("instructions", 170_000);
     exit(watt_hours == Some(8_048_375))
 }

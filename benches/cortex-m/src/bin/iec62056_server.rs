@@ -8,7 +8,7 @@ use core::hint::black_box;
 use iec62056_21::server::{Access, Config, Ending, Event, Question};
 use iec62056_21::wire::Item;
 use iec62056_21::{Password, Server, Value};
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 use meterwire_line::{Instant, Machine, Output};
 
 const REGISTERS: usize = 20;
@@ -69,6 +69,11 @@ fn main() -> ! {
     report("state", size_of::<Server>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
+
+    limit("flash", 14_100);
+    limit("state", 856);
+    limit("ram", 1_830);
+    limit("instructions", 79_500);
     // Two identifications, the readout, P0, ACK and the answer.
     exit(sent == Some(2 * 11 + (24 * REGISTERS + 6) + 8 + 1 + 27))
 }
