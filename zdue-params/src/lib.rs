@@ -59,7 +59,7 @@
 //! | [`params`] | Every parameter class, typed and validated | 20 to 330 bytes each; 4 KB for all |
 //! | [`ini`] | `para.ini`, read and written | |
 //! | [`Client`] | The control centre: parameters, clock, status, profile, logbook, firmware | 2.8 KB |
-//! | [`Device`] | The modem, with its path to the meters and its pulse inputs | 4.2 KB, and 156 KiB of storage for 40 days |
+//! | [`Device`] | The modem, with its path to the meters and its pulse inputs | 3.3 KB, and 156 KiB of storage for 40 days |
 //! | [`xmodem`] | XMODEM-1K, either way | 1.1 KB |
 //!
 //! # Timers
