@@ -12,7 +12,7 @@ use super::event::Fault;
 use super::message::{Signs, Stage};
 use super::position::{OpenValue, Overflow, Position, Step, UnitMark};
 use super::token::Token;
-use crate::value::{Obis, skip_spaces};
+use crate::value::Obis;
 use crate::wire::{ACK, EOT, ETX, SOH, STX};
 
 /// Group C of the codes of lists, such as the billing history `0-0:98.1.0`.
@@ -31,6 +31,7 @@ impl<const N: usize> Decoder<N> {
         self.open_value();
     }
 
+    #[inline(never)]
     pub(super) fn open_value(&mut self) {
         self.position = Position::Value;
         self.value = OpenValue::NEW;
@@ -88,7 +89,7 @@ impl<const N: usize> Decoder<N> {
     }
 
     fn value_text(&self) -> &[u8] {
-        skip_spaces(self.buffer.tail(self.code_len + 1))
+        self.buffer.tail(self.code_len + 1)
     }
 
     /// The `)` that closes the value.
@@ -116,11 +117,11 @@ impl<const N: usize> Decoder<N> {
             self.push(b')');
             return self.take_line();
         }
-        if self.has_group_line() || !self.value.is_group {
-            self.report_value();
-        } else {
+        if self.value.is_group && self.is_value_empty() {
             // The group's last line holds only this bracket, so the index is not used up.
             self.value_count = self.value_count.wrapping_sub(1);
+        } else {
+            self.report_value();
         }
         self.position = Position::Between;
     }
@@ -133,10 +134,11 @@ impl<const N: usize> Decoder<N> {
         self.accepts_data() && !has(code, ACK) && !(has(code, b' ') && has(self.value_text(), b'/'))
     }
 
-    fn has_group_line(&self) -> bool {
-        !self.value_text().is_empty() || self.value.overflow != Overflow::None
+    fn is_value_empty(&self) -> bool {
+        self.buffer.len() == self.code_len + 1 && self.value.overflow == Overflow::None
     }
 
+    #[inline(never)]
     fn report_value(&mut self) {
         self.message.stage = Stage::Running;
         self.token = Some(match self.value.overflow {
@@ -153,38 +155,45 @@ impl<const N: usize> Decoder<N> {
         // Noise before a message may hold a bracket.
         let is_data =
             self.message.stage >= Stage::Opened || (code.is_ok() && self.may_start_data());
-        let has_only_brackets = self.value_text().iter().all(|&byte| byte == b'(');
-        self.value.is_group |= code.is_ok_and(|code| code.quantity == LISTS)
-            || (has_only_brackets && self.value.depth > 0);
+        self.value.is_group |= code.is_ok_and(|code| code.quantity == LISTS);
         if !is_data || (self.fault.is_some() && !self.value.is_group) {
             self.take_line();
             self.starts_line = true;
             return;
         }
+        if let [text @ .., b'('] = self.buffer.trimmed()
+            && self.value.overflow == Overflow::None
+        {
+            // A line that ends with a second open bracket starts a group, and blanks after it are no text.
+            let len = text.len() + 1;
+            self.buffer.set_len(len);
+            self.value.is_group |= self.value.depth > 0 && len == self.code_len + 2;
+        }
         self.message.stage = self.message.stage.max(Stage::Opened);
-        self.position = Position::AfterOpenLine;
+        self.position = Position::AfterGroupLine;
         if self.fault.is_some() {
             self.report_line(self.fault);
-        } else if self.is_at_end_of_group_line() {
+        } else if self.value.is_group && self.value.depth == 0 && !self.is_value_empty() {
             self.report_value();
+        } else {
+            self.position = Position::AfterOpenLine;
         }
     }
 
-    fn is_at_end_of_group_line(&self) -> bool {
-        self.value.is_group
-            && (self.fault.is_some() || (self.value.depth == 0 && self.has_group_line()))
+    /// A line of a group has been reported. The next is the group's next value.
+    pub(super) fn after_group_line(&mut self) -> Step {
+        self.open_value();
+        self.value.is_group = true;
+        self.fault = None;
+        self.starts_line = true;
+        self.position = Position::AfterOpenLine;
+        Step::Again
     }
 
     /// The first character after a line that has ended between brackets.
     pub(super) fn after_open_line(&mut self, character: u8) -> Step {
-        if self.is_at_end_of_group_line() {
-            // That line has been reported. This one is the group's next value.
-            self.fault = None;
-            self.starts_line = true;
-            self.open_value();
-            self.value.is_group = true;
-        } else if self.value_text().is_empty() && self.value.overflow == Overflow::None {
-            self.buffer.set_len(self.code_len + 1);
+        if character == b' ' && self.is_value_empty() {
+            return Step::Taken;
         }
         self.position = Position::Value;
         self.value.line_start = self.buffer.len();

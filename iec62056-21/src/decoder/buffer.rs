@@ -46,6 +46,7 @@ impl<const N: usize> Buffer<N> {
         self.len = len;
     }
 
+    #[inline(never)]
     pub(super) fn as_slice(&self) -> &[u8] {
         self.tail(0)
     }
@@ -107,6 +108,7 @@ impl<const N: usize> Buffer<N> {
     }
 
     /// Closes up the text over `gap`. `copy_within` would link in a panic.
+    #[inline(never)]
     pub(super) fn remove(&mut self, gap: Range<usize>) {
         let old_len = core::mem::replace(&mut self.len, gap.start);
         for from in gap.end..old_len {

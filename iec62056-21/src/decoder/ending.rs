@@ -1,5 +1,7 @@
 //! Where messages end: the `!`, the CRC, ETX and the block check, or the end of the input.
 
+use meterwire_line::internal::trace;
+
 use super::event::{Fault, Verdict};
 use super::message::{Form, Signs, Stage};
 use super::position::{LOST, Position, Step};
@@ -22,6 +24,9 @@ impl<const N: usize> Decoder<N> {
                 self.position == Position::Text && header::is_dated_row(self.buffer.as_slice());
             self.message.note_if(!has_line_end && !is_whole_row, Signs::CUT);
             self.end_line(false, Step::Taken);
+        }
+        if self.token.is_none() && self.position == Position::AfterGroupLine {
+            self.after_group_line();
         }
         // These wait for the next character. ETX stands for one that continues nothing.
         if self.token.is_none()
@@ -57,7 +62,11 @@ impl<const N: usize> Decoder<N> {
         self.starts_line = true;
     }
 
+    #[inline(never)]
     pub(super) fn end(&mut self, verdict: Verdict) {
+        if self.message.is_open() {
+            trace!("decoder: {:?} -> Idle: {}", self.message.stage, verdict);
+        }
         self.last_end = self.message.end(verdict);
         self.forget_code();
         self.starts_line = true;

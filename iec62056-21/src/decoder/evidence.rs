@@ -3,6 +3,8 @@
 //! A message that fails one block check fits the other by chance, once in 64. So the other check is
 //! never a fallback: it takes over only when the meter's messages agree on it.
 
+use meterwire_line::internal::trace;
+
 use crate::wire::{BlockCheck, Checks};
 
 /// So many messages in a row overturn a check that a meter has shown. No line damages them all
@@ -93,6 +95,7 @@ impl CheckEvidence {
                 return;
             }
             self.check = other(self.check);
+            trace!("decoder: the meter's messages agree on the block check {:?}", self.check);
         }
         self.dissent = 0;
         self.is_dissent_firm = false;

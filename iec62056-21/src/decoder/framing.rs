@@ -24,6 +24,7 @@ impl<const N: usize> Decoder<N> {
             (Position::Check, _) => return self.check_block(character),
             (Position::AfterEarlyCheck, _) => return self.after_early_check(character),
             (Position::Command, _) => return self.in_command(character),
+            (Position::AfterGroupLine, _) => return self.after_group_line(),
             (Position::AfterUnclosedValue, _) => return self.after_unclosed_value(),
             (
                 Position::AfterTrailer | Position::AfterCodeLine | Position::AfterOpenLine,
@@ -161,20 +162,20 @@ impl<const N: usize> Decoder<N> {
         }
         self.forget_code();
         self.starts_line = true;
-        self.message.checks.restart_crc(self.crc);
-        self.message.checks.update_crc(self.buffer.as_slice());
+        self.message.checks.restart_crc(&self.crc);
+        self.message.start(Stage::Idle, Form::Bare);
+        self.message.cover(self.buffer.as_slice());
         self.message.is_readout = header == Header::Identification;
         if self.message.is_readout {
             self.evidence.note_identification(self.message.checks.crc(), self.buffer.first_bytes());
-            self.message.start(Stage::Announced, Form::Bare);
+            self.message.stage = Stage::Announced;
             self.token = Some(Token::Identification);
         } else {
-            self.message.start(Stage::Idle, Form::Bare);
             self.message.follows_cut = false;
             self.token = Some(Token::Request);
         }
         if follows_cr {
-            self.message.checks.update_crc(b"\r");
+            self.message.cover(b"\r");
         }
         step
     }

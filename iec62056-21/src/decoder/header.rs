@@ -22,22 +22,23 @@ pub(super) enum Place {
 ///
 /// A `/` alone proves nothing: greetings, identifications, values and units hold them.
 pub(super) fn find(line: &[u8], starts_line: bool, place: Place) -> Option<(usize, Header)> {
-    let mut found: Option<(usize, &[u8])> = None;
+    let mut found: Option<(usize, [u8; 4])> = None;
     let mut rest = line;
-    while let [first, after @ ..] = rest {
+    while let [_, after @ ..] = rest {
         let start = line.len() - rest.len();
-        if *first == b'/' {
+        if let [b'/', b'?', ..] = rest {
             if Address::in_request(rest).is_some() {
                 return Some((start, Header::Request));
             }
+        } else if let Some(&maker @ [b'/', ..]) = rest.first_chunk::<4>() {
             let is_plausible = match found {
                 // The same maker again is the same meter, starting over.
-                Some((_, earlier)) => earlier.first_chunk::<4>() == rest.first_chunk(),
+                Some((_, earlier)) => earlier == maker,
                 None if start == 0 && starts_line => !is_path(after),
                 None => has_makers_letters(after, place),
             };
             if is_plausible && Identification::parse(rest).is_ok() {
-                found = Some((start, rest));
+                found = Some((start, maker));
             }
         }
         rest = after;
@@ -67,7 +68,9 @@ fn has_makers_letters(text: &[u8], place: Place) -> bool {
 
 /// A converter's greeting may name these after a `/`, with a digit that looks like a baud character.
 fn is_port_name(letters: [u8; 3]) -> bool {
-    matches!(&letters, b"ACM" | b"COM" | b"ETH" | b"LAN" | b"TCP" | b"UDP" | b"USB")
+    const NAMES: [[u8; 3]; 7] = [*b"ACM", *b"COM", *b"ETH", *b"LAN", *b"TCP", *b"UDP", *b"USB"];
+    let [x, y, z] = letters;
+    NAMES.iter().any(|&[a, b, c]| (a, b, c) == (x, y, z))
 }
 
 /// Whether a `!` after `line` would close a request.

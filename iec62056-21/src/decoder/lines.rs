@@ -1,5 +1,7 @@
 //! Codes, lines without brackets, noise, and text that outgrows the buffer.
 
+use meterwire_line::internal::trace;
+
 use super::event::Fault;
 use super::message::{Signs, Stage};
 use super::position::{LOST, OpenValue, Overflow, Position, Step};
@@ -136,15 +138,18 @@ impl<const N: usize> Decoder<N> {
         self.starts_line = false;
     }
 
+    #[inline(never)]
     pub(super) fn report_line(&mut self, fault: Option<Fault>) {
         self.message.stage = Stage::Running;
         self.token = Some(fault.map_or(Token::Line, Token::Malformed));
-        if fault.is_some() {
+        if let Some(fault) = fault {
+            trace!("decoder: malformed data: {}", fault);
             self.message.note_malformed();
         }
     }
 
     /// Drops any text that is being collected.
+    #[inline(never)]
     pub(super) fn skip_text(&mut self) {
         if self.position.is_in_text() {
             self.message.skip(self.buffer.len());
@@ -153,6 +158,7 @@ impl<const N: usize> Decoder<N> {
     }
 
     /// Values that follow must not pass for those of an earlier code.
+    #[inline(never)]
     pub(super) fn forget_code(&mut self) {
         self.position = Position::Between;
         self.code_len = 0;
@@ -161,6 +167,7 @@ impl<const N: usize> Decoder<N> {
     }
 
     /// Returns `Again` only to report a fragment first, which never happens after a fault.
+    #[inline(never)]
     pub(super) fn push(&mut self, character: u8) -> Step {
         if self.make_room() == Step::Again {
             return Step::Again;

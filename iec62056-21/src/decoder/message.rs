@@ -1,11 +1,14 @@
 //! What is known of the message being received, and the verdict that follows from it.
 
+use meterwire_line::internal::trace;
+
 use super::event::{End, Verdict};
 use super::evidence::CheckEvidence;
 use crate::wire::{BlockCheck, CheckKind, Checks, STX};
 
 /// How far a message has come.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(super) enum Stage {
     Idle,
     /// An identification has come. Echoes and the noise of a change of rate may follow.
@@ -175,6 +178,8 @@ impl Message {
     }
 
     pub(super) fn skip(&mut self, count: usize) {
+        // Only the number is traced, since the bytes may be part of a password.
+        trace!("decoder: skipped {} bytes that belong to no message", count);
         self.skipped = self.skipped.saturating_add(count as u32);
     }
 
@@ -250,6 +255,7 @@ impl Message {
         }
     }
 
+    #[inline(never)]
     fn compare(&self, kind: CheckKind, sent: u16, computed: u16) -> Verdict {
         if self.has(Signs::LINE_ERROR) {
             Verdict::Damaged

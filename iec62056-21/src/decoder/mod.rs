@@ -3,6 +3,19 @@
 //! Nearly all input is runs of plain characters between a few marks: `code(value*unit)` and a line
 //! end. The decoder copies each run four bytes at a time, and updates its checks once for each data
 //! set. Any other character is looked at alone, since it may start or end a message, or be damage.
+//!
+//! ```text
+//!         identification          STX, or an empty line           data
+//! Idle ──────────────────> Announced ──────────────────> Opened ────────> Running
+//!  ^                                                                         │
+//!  └──────── End: a block check, a CRC, `!`, another message, or `finish` ───┘
+//! ```
+//!
+//! STX or data may also come straight from `Idle`. The decoder has no timer: after a silence, its
+//! owner calls `finish`.
+
+// Twelve small functions that many of the rarer paths call are `inline(never)`. Inlined, they add
+// nearly a tenth to the flash of a P1 reader, and make it larger than one built on the crate `dsmr5`.
 
 mod brackets;
 mod buffer;

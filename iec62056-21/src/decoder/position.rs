@@ -17,6 +17,8 @@ pub(super) enum Position {
     AfterCodeLine,
     /// After a line that has ended between brackets. The value may go on in the next line.
     AfterOpenLine,
+    /// After a line of a group, which has been reported.
+    AfterGroupLine,
     /// A value has lost its `)`, and the line after it waits behind it in the buffer.
     AfterUnclosedValue,
     /// After SOH. The buffer holds the command's letter and digit.

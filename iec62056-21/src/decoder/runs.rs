@@ -25,7 +25,7 @@ impl<const N: usize> Decoder<N> {
         }
         while self.position == Position::Between {
             match input {
-                [b'\r' | b'\n', rest @ ..] => {
+                [b'\r', b'\n', rest @ ..] | [b'\r' | b'\n', rest @ ..] => {
                     self.starts_line = true;
                     input = rest;
                 }

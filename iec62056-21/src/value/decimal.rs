@@ -6,8 +6,8 @@ use meterwire_line::internal::Scaled;
 
 use super::ValueError;
 
-/// A mantissa that has reached this has its 18 digits.
-const TEN_TO_THE_17: u64 = 10_u64.pow(17);
+/// Eighteen digits.
+const MAX_MANTISSA: u64 = 999_999_999_999_999_999;
 
 /// An exact decimal number: mantissa × 10<sup>exponent</sup>, with up to 18 digits.
 ///
@@ -36,7 +36,11 @@ impl Decimal {
 
     /// The number at the start of `text`, and what follows it and any spaces.
     pub(super) fn parse_prefix(text: &[u8]) -> Result<(Self, &[u8]), ValueError> {
-        let (is_negative, digits) = split_sign(text)?;
+        let (is_negative, digits) = match skip_spaces(text) {
+            [] => return Err(ValueError::Empty),
+            [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', skip_spaces(rest)),
+            rest => (false, rest),
+        };
         let mut mantissa = 0_u64;
         let mut rest = digits;
         // The length of the text after the point, once that has come.
@@ -44,7 +48,8 @@ impl Decimal {
         while let [character, after @ ..] = rest {
             let digit = u32::from(*character).wrapping_sub(b'0'.into());
             if digit < 10 {
-                if mantissa >= TEN_TO_THE_17 {
+                // Beyond 60 bits it is too large already, and the next digit could make it wrap.
+                if mantissa >> 60 != 0 {
                     return Err(ValueError::Overflow);
                 }
                 mantissa = mantissa * 10 + u64::from(digit);
@@ -59,9 +64,11 @@ impl Decimal {
             return Err(ValueError::Unexpected { position: text.len() - digits.len() });
         }
         let places = fraction_len.map_or(0, |len| len - rest.len());
-        let places = i8::try_from(places).map_err(|_| ValueError::Overflow)?;
+        if mantissa > MAX_MANTISSA || places > i8::MAX as usize {
+            return Err(ValueError::Overflow);
+        }
         let mantissa = if is_negative { -(mantissa as i64) } else { mantissa as i64 };
-        Ok((Self { mantissa, exponent: -places }, skip_spaces(rest)))
+        Ok((Self { mantissa, exponent: -(places as i8) }, skip_spaces(rest)))
     }
 
     /// The digits as a whole number.
@@ -95,19 +102,12 @@ impl Decimal {
     }
 }
 
-pub(crate) fn skip_spaces(mut text: &[u8]) -> &[u8] {
+#[inline(never)] // For the flash of the decoder: see its module.
+fn skip_spaces(mut text: &[u8]) -> &[u8] {
     while let [b' ', rest @ ..] = text {
         text = rest;
     }
     text
-}
-
-fn split_sign(text: &[u8]) -> Result<(bool, &[u8]), ValueError> {
-    match skip_spaces(text) {
-        [] => Err(ValueError::Empty),
-        [sign @ (b'-' | b'+'), rest @ ..] => Ok((*sign == b'-', skip_spaces(rest))),
-        rest => Ok((false, rest)),
-    }
 }
 
 impl Ord for Decimal {

@@ -9,7 +9,6 @@ mod unit;
 use core::fmt;
 
 pub use decimal::Decimal;
-pub(crate) use decimal::skip_spaces;
 pub use names::Name;
 pub use obis::{BillingPeriod, Obis};
 pub(crate) use timestamp::parse_dated;

@@ -89,14 +89,17 @@ pub(crate) struct Checks {
     crc: Digest<'static, u16, Table>,
 }
 
-/// One of the two CRCs. Firmware links the table of X-25 only if it can pin a check.
-#[derive(Clone, Copy)]
-pub(crate) struct CrcChoice(&'static Crc<u16, Table>);
+/// One of the two CRCs at its start. Firmware links the table of X-25 only if it can pin a check.
+#[derive(Clone)]
+pub(crate) struct CrcChoice(Digest<'static, u16, Table>);
 
 impl CrcChoice {
     /// The pinned CRC, or else DSMR's.
     pub(crate) const fn new(pinned: Option<CheckKind>) -> Self {
-        Self(if matches!(pinned, Some(CheckKind::Crc16X25)) { &CRC_X25 } else { &CRC })
+        match pinned {
+            Some(CheckKind::Crc16X25) => Self(const { CRC_X25.digest() }),
+            _ => Self(const { CRC.digest() }),
+        }
     }
 }
 
@@ -105,8 +108,8 @@ impl Checks {
         Self { xor: 0, sum: 0, crc: CRC.digest() }
     }
 
-    pub(crate) fn restart_crc(&mut self, choice: CrcChoice) {
-        self.crc = choice.0.digest();
+    pub(crate) fn restart_crc(&mut self, choice: &CrcChoice) {
+        self.crc = choice.0.clone();
     }
 
     pub(crate) fn restart_block(&mut self) {
@@ -143,6 +146,7 @@ impl Checks {
         self.xor
     }
 
+    #[inline(never)] // For the flash of the decoder: see its module.
     pub(crate) fn crc(&self) -> u16 {
         self.crc.clone().finalize()
     }

@@ -34,7 +34,8 @@ pub enum Field {
 impl Field {
     /// Refuses control characters, bytes that a 7-bit line would change, brackets, and `also`.
     pub(crate) fn check(self, text: &[u8], also: &[u8]) -> Result<(), EncodeError> {
-        let is_delimiter = |byte| b"()".iter().chain(also).any(|&delimiter| delimiter == byte);
+        let is_delimiter =
+            |byte| matches!(byte, b'(' | b')') || also.iter().any(|&other| other == byte);
         self.refuse(text, |byte| !is_printable(byte) || is_delimiter(byte))
     }
 

@@ -87,7 +87,7 @@ impl<'a> Identification<'a> {
     pub fn parse(line: &'a [u8]) -> Result<Self, ParseError> {
         match without_line_end(line) {
             line @ [b'/', x, y, z, baud, ..]
-                if [x, y, z].iter().all(|letter| letter.is_ascii_alphanumeric())
+                if [*x, *y, *z].iter().all(u8::is_ascii_alphanumeric)
                     && !matches!(baud, b'/' | b'!')
                     && line.iter().all(|&byte| is_printable(byte)) =>
             {

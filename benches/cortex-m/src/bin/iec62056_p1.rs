@@ -15,7 +15,9 @@ static FIXTURE_TELEGRAM: [u8; 909] = *include_bytes!("../../../fixtures/dsmr5.tx
 /// The number of quantities, if the CRC holds. The telegram is fed in pieces of `piece_len`.
 #[inline(never)]
 fn count_quantities(mut telegram: &[u8], piece_len: usize) -> Option<u32> {
-    let (mut decoder, mut count, mut piece) = (Decoder::default(), 0, &[][..]);
+    let mut decoder = Decoder::default();
+    let mut piece = &[][..];
+    let mut count = 0;
     loop {
         match decoder.decode(&mut piece) {
             Some(Event::Data(Data::Set(set))) => {
