@@ -14,6 +14,9 @@ use crate::failure::{Failure, Result};
 use crate::output::text::latin1;
 use crate::output::{FormatArgs, warn};
 
+const OTHER_CHECK_ADVICE: &str = "the block check failed, but one of the other kind would hold. \
+    Damage can do that; if this meter is known to use that kind, give --check sum or --check xor";
+
 /// A host has room for longer codes and lines than the default allows.
 pub(super) type HostDecoder = Decoder<1024>;
 
@@ -37,7 +40,7 @@ pub(super) fn run(args: &Args) -> Result {
     let pinned = args.check.map(CheckKind::from);
     let mut decoder = decoder(pinned);
     let mut trace = Trace {
-        listing: Listing::new(args.format),
+        listing: Listing::provisional(args.format),
         profile: args.format.json.then(ProfileReader::with_capacity),
         restored: Restored::new(&decoder),
         pinned,
@@ -153,7 +156,10 @@ impl Trace {
         }
         self.in_password = false;
         self.messages += 1;
-        self.faulty += u64::from(!is_acceptable(end.verdict, self.pinned));
+        self.faulty += u64::from(!is_acceptable(end.verdict, self.pinned) || end.malformed > 0);
+        if end.fits_other_check {
+            warn(OTHER_CHECK_ADVICE);
+        }
         self.listing.end(&end)
     }
 }

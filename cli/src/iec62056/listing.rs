@@ -5,9 +5,12 @@ use iec62056_21::wire::{CheckKind, Identification, Piece};
 use iec62056_21::{Data, Obis, Value, Verdict};
 use serde_json::json;
 
+use super::withheld::WithheldRows;
 use crate::failure::Result;
 use crate::output::text::latin1;
 use crate::output::{FormatArgs, Report, warn};
+
+const COLUMNS: [&str; 4] = ["code", "value", "unit", "name"];
 
 /// A code with more values, or a longer value, goes on in another record.
 const MAX_VALUES: usize = 10_000;
@@ -20,18 +23,29 @@ pub(crate) struct Listing {
     text_len: usize,
     long_value: Vec<u8>,
     is_continued: bool,
+    withheld: Option<WithheldRows>,
 }
 
 impl Listing {
     pub(crate) fn new(format: FormatArgs) -> Self {
         Self {
-            report: Report::new(format, &["code", "value", "unit", "name"]),
+            report: Report::new(format, &COLUMNS),
             code: Vec::new(),
             values: Vec::new(),
             text_len: 0,
             long_value: Vec::new(),
             is_continued: false,
+            withheld: None,
         }
+    }
+
+    /// For data that come before their verdict. In CSV, each row ends with that verdict.
+    pub(super) fn provisional(format: FormatArgs) -> Self {
+        if !format.csv {
+            return Self::new(format);
+        }
+        let report = Report::new(format, &[&COLUMNS[..], &["check"]].concat());
+        Self { report, withheld: Some(WithheldRows::new()), ..Self::new(format) }
     }
 
     pub(crate) fn identification(&mut self, identification: &Identification<'_>) -> Result {
@@ -79,6 +93,10 @@ impl Listing {
             Verdict::Mismatch { kind, .. } => ("bad", Some(kind)),
             _ => ("bad", None),
         };
+        if self.withheld.is_some() && matches!(check, "bad" | "truncated") {
+            warn(format_args!("{}, so the rows of that message are marked `{check}`", end.verdict));
+        }
+        self.release_rows(check)?;
         let kind = kind.map(|kind| match kind {
             CheckKind::Xor => "xor",
             CheckKind::Sum => "sum",
@@ -92,10 +110,31 @@ impl Listing {
         self.report.remark(&object, format_args!("Check {check}: {}", end.verdict))
     }
 
+    /// Writes the rows that still wait, since no end of their message will come.
+    pub(super) fn abandon_message(&mut self) -> Result {
+        self.write_code()?;
+        self.release_rows("truncated")
+    }
+
+    fn release_rows(&mut self, check: &str) -> Result {
+        let Some(withheld) = &mut self.withheld else { return Ok(()) };
+        std::mem::replace(withheld, WithheldRows::new()).release(|mut row| {
+            row.push(check.into());
+            self.report.record(&serde_json::Value::Null, &[row])
+        })
+    }
+
+    fn record(&mut self, object: &serde_json::Value, rows: &[Vec<String>]) -> Result {
+        match &mut self.withheld {
+            Some(withheld) => rows.iter().try_for_each(|row| withheld.push(row)),
+            None => self.report.record(object, rows),
+        }
+    }
+
     fn other(&mut self, kind: &str, text: String, name: &str) -> Result {
         self.write_code()?;
         let object = json!({"type": kind, "text": text});
-        self.report.record(&object, &[vec![String::new(), text, String::new(), name.into()]])
+        self.record(&object, &[vec![String::new(), text, String::new(), name.into()]])
     }
 
     fn start(&mut self, code: &[u8], index: u32) -> Result {
@@ -138,7 +177,7 @@ impl Listing {
         let row = |(value, unit): (String, Option<String>)| {
             vec![code.clone(), value, unit.unwrap_or_default(), name.take().unwrap_or_default()]
         };
-        self.report.record(&object, &values.into_iter().map(row).collect::<Vec<_>>())
+        self.record(&object, &values.into_iter().map(row).collect::<Vec<_>>())
     }
 }
 

@@ -13,6 +13,7 @@ mod restored;
 pub(crate) mod rows;
 mod serve;
 pub(crate) mod session;
+mod withheld;
 
 use crate::failure::Result;
 

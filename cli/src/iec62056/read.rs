@@ -32,7 +32,7 @@ const LOST_PUSH_LEN: u32 = 20;
 
 pub(super) fn run(args: &Args) -> Result {
     let mut session = args.client.open(args.client.config())?;
-    let mut listing = Listing::new(args.format);
+    let mut listing = Listing::provisional(args.format);
     let mut result = Ok(());
     for number in 0..if args.count == 0 { u64::MAX } else { args.count } {
         let mut message = read_message(args, &mut session, &mut listing)?;
@@ -87,7 +87,7 @@ fn read_message(args: &Args, session: &mut Session, listing: &mut Listing) -> Re
         },
     );
     progress.finish_and_clear();
-    listing.write_code()?;
+    listing.abandon_message()?;
     listing.report.flush()?;
     Ok(Message { finished: finished?, end })
 }

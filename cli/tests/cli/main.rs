@@ -8,6 +8,7 @@ mod dsfg;
 mod files;
 mod iec103;
 mod iec62056;
+mod iec62056_damage;
 mod iec62056_dialogues;
 mod released;
 mod simeas;

@@ -13,7 +13,7 @@ use super::message::{Signs, Stage};
 use super::position::{OpenValue, Overflow, Position, Step, UnitMark};
 use super::token::Token;
 use crate::value::Obis;
-use crate::wire::{ACK, EOT, ETX, SOH, STX};
+use crate::wire::{ACK, EOT, ETX, SOH, STX, holds};
 
 /// Group C of the codes of lists, such as the billing history `0-0:98.1.0`.
 const LISTS: u8 = 98;
@@ -130,8 +130,8 @@ impl<const N: usize> Decoder<N> {
     /// damaged STX, and words before a `/` are a greeting such as `Welcome to x (GNU/Linux)`.
     fn may_start_data(&self) -> bool {
         let code = self.buffer.text(0..self.code_len).0;
-        let has = |text: &[u8], wanted| text.iter().any(|&byte| byte == wanted);
-        self.accepts_data() && !has(code, ACK) && !(has(code, b' ') && has(self.value_text(), b'/'))
+        let is_greeting = holds(code, b' ') && holds(self.value_text(), b'/');
+        self.accepts_data() && !holds(code, ACK) && !is_greeting
     }
 
     fn is_value_empty(&self) -> bool {

@@ -15,7 +15,7 @@ pub(crate) use timestamp::parse_dated;
 pub use timestamp::{Season, Timestamp, TimestampForm};
 pub use unit::{Quantity, Unit};
 
-use crate::wire::Text;
+use crate::wire::{Text, holds};
 
 /// Why a code or a value is not what it was asked to be. Its text is still there as sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -91,7 +91,7 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn parse(contents: &'a [u8]) -> Self {
         let is_star = |&byte: &u8| byte == b'*';
-        let has_brackets = contents.iter().any(|&byte| byte == b'(');
+        let has_brackets = holds(contents, b'(');
         let (text, rest) = contents
             .split_at_checked(contents.iter().position(is_star).unwrap_or(0))
             .unwrap_or_default();

@@ -1,6 +1,6 @@
 //! What each field may hold, and why a message cannot be encoded or parsed.
 
-use super::text::is_printable;
+use super::text::{holds, is_printable};
 
 /// A part of a message that holds text.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]
@@ -34,8 +34,7 @@ pub enum Field {
 impl Field {
     /// Refuses control characters, bytes that a 7-bit line would change, brackets, and `also`.
     pub(crate) fn check(self, text: &[u8], also: &[u8]) -> Result<(), EncodeError> {
-        let is_delimiter =
-            |byte| matches!(byte, b'(' | b')') || also.iter().any(|&other| other == byte);
+        let is_delimiter = |byte| matches!(byte, b'(' | b')') || holds(also, byte);
         self.refuse(text, |byte| !is_printable(byte) || is_delimiter(byte))
     }
 

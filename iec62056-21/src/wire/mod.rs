@@ -40,5 +40,6 @@ pub use identification::{BaudCharacter, Identification, Mode};
 pub use option_select::{OptionSelect, Procedure, Selection};
 pub use request::RequestKind;
 pub use text::Text;
+pub(crate) use text::holds;
 pub(crate) use text::is_printable;
 pub(crate) use writer::Writer;

@@ -86,3 +86,9 @@ pub(super) fn without_line_end(line: &[u8]) -> &[u8] {
 pub(crate) const fn is_printable(byte: u8) -> bool {
     matches!(byte, b' '..=b'~')
 }
+
+/// Like `contains`, which would link `memchr` and a path to a panic.
+#[allow(clippy::manual_contains)]
+pub(crate) fn holds(text: &[u8], wanted: u8) -> bool {
+    text.iter().any(|&byte| byte == wanted)
+}

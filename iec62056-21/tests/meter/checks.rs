@@ -12,7 +12,7 @@ use crate::support::{Scripted, closed, closed_with, decode, decode_with, push, s
 
 /// Its XOR is 0x52 and its sum 0x68, four bits apart.
 const FAR: &str = "\x02F.F(00)\r\n1.8.0(001234.567*kWh)\r\n!\r\n\x03";
-/// Its XOR is 0x7A and its sum 0x78, one bit apart.
+/// Its XOR is 0x78 and its sum 0x7A, one bit apart.
 const NEAR: &str = "\x021.8.0(0013,5*kWh)!\r\n\x03";
 
 fn from(maker: &str, check: fn(&[u8]) -> u8, block: &str) -> Vec<u8> {

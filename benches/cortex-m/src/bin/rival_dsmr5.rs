@@ -6,7 +6,7 @@
 use core::hint::black_box;
 
 use dsmr5::{Reader, Readout};
-use meterwire_cortex_m::{exit, measure, report};
+use meterwire_cortex_m::{exit, limit, measure, report};
 
 static FIXTURE_TELEGRAM: [u8; 909] = *include_bytes!("../../../fixtures/dsmr5.txt");
 
@@ -23,5 +23,10 @@ fn main() -> ! {
     report("state", size_of::<Readout>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
+    // These notice a release of the rival that changes the comparison.
+    limit("flash", 11_600);
+    limit("state", 2_350);
+    limit("ram", 5_150);
+    limit("instructions", 62_500);
     exit(count == Some(35))
 }
