@@ -1,70 +1,56 @@
 //! Reads and programs utility meters by IEC 62056-21 (IEC 61107, "D0", "FLAG"), takes DSMR P1 pushes,
 //! and plays the meter. Sans-IO, `no_std`, and without a heap.
 //!
-//! This reads a meter's energy register. The line and the meter are simulated here; in firmware,
-//! `line::driver` runs the client on any `embedded-io` port, as the crate's examples show.
+//! This reads a meter's energy register through an optical head. It needs the feature `embedded-io`,
+//! and a UART with a clock as a `Port`; the crate's examples show one, and the same in Embassy.
 //!
 //! ```
 //! use core::ops::ControlFlow::{Break, Continue};
 //!
 //! use iec62056_21::client::Event;
+//! use iec62056_21::line::driver::blocking::{Driver, Port};
 //! use iec62056_21::{Address, Client, Data, Obis, Unit};
-//! # use iec62056_21::line::sim::{Faults, Line};
-//! # use iec62056_21::{OPENING_LINE, Server, Value, server, wire::Item};
-//! # struct Bench(Line, [iec62056_21::line::sim::Tap; 2], Server);
-//! # impl Bench {
-//! #     fn run<T>(&mut self, client: &mut Client, mut on: impl FnMut(Event<'_>) -> core::ops::ControlFlow<T>) -> Result<T, &'static str> {
-//! #         loop {
-//! #             if let Some(result) = self.0.service(self.1[0], client, &mut on) { return Ok(result) }
-//! #             while self.0.service(self.1[1], &mut self.2, |_| Break(())).is_some() {
-//! #                 match self.2.question() {
-//! #                     Some((server::Question::Readout(r), mut reply)) if r.index == 0 => reply.item(&Item::new("1-0:1.8.0*255", Value::new("008048.375").with_unit("kWh"))).unwrap(),
-//! #                     Some((_, mut reply)) => reply.end().unwrap(),
-//! #                     None => {}
-//! #                 }
-//! #             }
-//! #             self.0.advance();
-//! #         }
-//! #     }
-//! # }
-//! # let mut line = Line::new(1, Faults::default());
-//! # let taps = [line.attach(OPENING_LINE), line.attach(OPENING_LINE)];
-//! # let mut driver = Bench(line, taps, Server::new(server::Config::new("/XMP5demo")?));
 //!
-//! let mut client = Client::default();
-//! client.read_out(&Address::ANY)?;
+//! fn read_watt_hours(uart: impl Port) -> Option<i64> {
+//!     let mut client = Client::default();
+//!     client.read_out(&Address::ANY).ok()?;
 //!
-//! let mut watt_hours = None;
-//! let result = driver.run(&mut client, |event| {
-//!     match event {
-//!         Event::Data(Data::Set(set)) if set.obis().is_ok_and(|code| code.matches(Obis::new(1, 8, 0))) => {
-//!             watt_hours = set.value.quantity().ok().and_then(|energy| energy.in_unit(Unit::WattHour, 0));
+//!     let mut energy = None;
+//!     let outcome = Driver::new(uart).run(&mut client, |event| {
+//!         match event {
+//!             Event::Data(Data::Set(set))
+//!                 if set.obis().is_ok_and(|code| code.matches(Obis::new(1, 8, 0))) =>
+//!             {
+//!                 energy = set.value.quantity().ok();
+//!             }
+//!             Event::Finished(outcome) => return Break(outcome),
+//!             _ => {}
 //!         }
-//!         Event::Finished(result) => return Break(result),
-//!         _ => {}
-//!     }
-//!     Continue(())
-//! })?;
+//!         Continue(())
+//!     });
 //!
-//! result?; // Only now is the value more than provisional.
-//! assert_eq!(watt_hours, Some(8_048_375));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//!     // The value is provisional until neither the port nor the readout has failed.
+//!     outcome.ok()?.ok()?;
+//!     energy?.in_unit(Unit::WattHour, 0)
+//! }
 //! ```
+//!
+//! For a P1 port or a stored readout, the [`Decoder`] alone will do.
 //!
 //! **Data stream, so they are provisional until their message ends with a good
 //! [`Verdict`].** Keep what you need, and use it only then.
 //!
 //! # Roles
 //!
-//! | Type | Is | RAM on a Cortex-M |
-//! |---|---|--:|
-//! | [`Client`] | The side that asks, in modes A to E | 528 bytes |
-//! | [`Server`] | The meter, in modes A to E | 744 bytes |
-//! | [`server::stored`] | What a server replies, from a capture of a real meter | The caller's bytes |
-//! | [`Decoder`] | Bytes to data sets, without a clock: for a P1 port, a trace or a stored readout | 200 bytes |
-//! | [`ProfileReader`] | Data sets to the rows of load profiles and logbooks | 568 bytes |
-//! | `Gateway` | Up to 100 meters as IEC 60870-5-101/104 counters, with the feature `gateway` | 1.8 KiB, 108 bytes a station, 56 a counter |
-//! | [`wire`] | Each message, parsed and encoded | |
+//! | Type | Is |
+//! |---|---|
+//! | [`Client`] | The side that asks, in modes A to E |
+//! | [`Server`] | The meter, in modes A to E |
+//! | [`server::stored`] | What a server replies, from a capture of a real meter |
+//! | [`Decoder`] | Bytes to data sets, without a clock: for a P1 port, a trace or a stored readout |
+//! | [`ProfileReader`] | Data sets to the rows of load profiles and logbooks |
+//! | `Gateway` | Up to 100 meters as IEC 60870-5-101/104 counters, with the feature `gateway` |
+//! | [`wire`] | Each message, parsed and encoded |
 //!
 //! Codes and values stay as sent. [`Obis`] and [`Value`] decode them on request, exactly and without
 //! floats, so one that cannot be decoded costs no other.
@@ -95,8 +81,8 @@
 //! | Number | 18 digits | [`ValueError::Overflow`]; the text is still there |
 //! | One exchange | 16 MiB, a setting | [`client::Error::TooLong`] |
 //!
-//! A block check has seven bits: it misses one in 128 heavily damaged messages, and any pair of
-//! equal faults. Use the UART's parity errors too, and pin the kind of check.
+//! A block check finds every single flipped bit. But it has only seven bits: it misses one in 128 heavily
+//! damaged messages, and any pair of equal faults. So pass on the UART's parity errors too.
 //!
 //! # Features
 //!
@@ -105,6 +91,7 @@
 //! | `gateway` | The module of that name, and the crate `iec870_5` for its ASDUs |
 //! | `embedded-io`, `embedded-io-async` | The drivers in [`line`](mod@line) |
 //! | `sim` | Its simulated line, for tests on a host. It needs an allocator |
+//! | `log`, `defmt` | Traces of states, timeouts and dropped input, at the level debug |
 //! | `defmt`, `serde` | Their traits, for the plain data types |
 
 #![no_std]

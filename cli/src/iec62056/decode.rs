@@ -6,7 +6,7 @@ use iec62056_21::{Data, Decoder, ParityMode, ProfileReader, Verdict};
 use serde_json::json;
 
 use super::listing::{Listing, is_acceptable};
-use super::restored::Restored;
+use super::restored::{HostDecoder, Restored};
 use super::rows;
 use super::session::Check;
 use crate::capture::CaptureArgs;
@@ -16,9 +16,6 @@ use crate::output::{FormatArgs, warn};
 
 const OTHER_CHECK_ADVICE: &str = "the block check failed, but one of the other kind would hold. \
     Damage can do that; if this meter is known to use that kind, give --check sum or --check xor";
-
-/// A host has room for longer codes and lines than the default allows.
-pub(super) type HostDecoder = Decoder<1024>;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {

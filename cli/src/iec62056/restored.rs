@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
-use iec62056_21::Verdict;
 use iec62056_21::decoder::Event;
 use iec62056_21::wire::{EOT, ETX};
+use iec62056_21::{Decoder, Verdict};
 
-use super::decode::HostDecoder;
+/// A host has room for longer codes and lines than the default allows.
+pub(super) type HostDecoder = Decoder<1024>;
 
 /// Blanks in a row beyond these are data.
 const MAX_BLANKS: usize = 256;
