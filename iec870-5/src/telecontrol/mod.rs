@@ -51,7 +51,9 @@ mod message;
 mod object;
 mod queue;
 mod system;
+mod stored;
 mod table;
+mod thresholds;
 
 pub use asdu::Asdu;
 pub use clock::{Clock, InvalidTime};
@@ -68,4 +70,6 @@ pub use layout::Layout;
 pub use message::{Message, PointAddress, Refusal};
 pub use object::{Object, Value};
 pub use queue::{Kind, Overflow, Queue, RestoreError};
+pub use stored::{RestoreError, RowKind, StateTooLong, StateWriter, StoredState};
 pub use table::{Row, RowFault, Table, TableError, check_distinct};
+pub use thresholds::Thresholds;

@@ -12,4 +12,5 @@ mod iec104_station;
 mod link_addresses;
 mod queue;
 mod system_commands;
+mod stored_state;
 mod telecontrol;
