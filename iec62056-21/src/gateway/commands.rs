@@ -1,13 +1,18 @@
 //! What the caller and the control centre can ask of a gateway.
 
-use iec870_5::telecontrol::{Asdu, Freeze, Interrogation, InvalidTime, Message, Refusal, Value};
+use iec870_5::telecontrol::{Asdu, InvalidTime, Message, Refusal, Value};
 use iec870_5::wire::DateTime;
 use meterwire_line::Instant;
+use meterwire_line::internal::trace;
 
-use super::archive::{Retrieval, Stamp};
+use super::centre::requests::Requests;
+use super::event::CommandError;
+use super::machine::Gateway;
+use super::schedule::is_set;
 use super::standby::Standby;
-use super::station::{Agenda, Purpose};
-use super::{CommandError, Event, Gateway, Pending, Station, StationNumber};
+use super::state::Role;
+use super::table::agenda::Purpose;
+use super::table::station::{Station, StationNumber};
 
 impl<const N: usize> Gateway<'_, N> {
     /// Takes an ASDU from the control centre. Its answers come as [`Event::Asdu`].
@@ -24,13 +29,11 @@ impl<const N: usize> Gateway<'_, N> {
     /// Send the [`Refusal::answer`]. One counter interrogation runs at a time. A standby takes only
     /// the time, and an archive query needs the clock.
     pub fn handle_asdu(&mut self, now: Instant, asdu: &Asdu<'_>) -> Result<(), Refusal> {
-        let message = Message::from_asdu(asdu)?;
-        match message.object.value {
-            Value::ClockSync(_) => self.synchronize(now, message),
-            _ if self.standby.is_some() => Err(Refusal::Unavailable),
-            Value::BitString(..) => self.query_archive(now, message),
-            _ => self.interrogate(message),
+        let taken = Message::from_asdu(asdu).and_then(|request| self.take_request(now, request));
+        if let Err(refusal) = taken {
+            trace!("gateway: refused an ASDU of type {}: {:?}", asdu.type_id.get(), refusal);
         }
+        taken
     }
 
     /// Says that it is `time` at `now`, in local time with its summer time flag. Until then time tags
@@ -43,7 +46,7 @@ impl<const N: usize> Gateway<'_, N> {
     ///
     /// The time is not in the calendar, or is marked invalid.
     pub fn set_clock(&mut self, now: Instant, time: DateTime) -> Result<(), InvalidTime> {
-        let was_set = self.knows_time(now);
+        let was_set = is_set(&self.clock, now);
         self.clock.set(now, time)?;
         self.on_clock_set(now, was_set);
         Ok(())
@@ -69,11 +72,11 @@ impl<const N: usize> Gateway<'_, N> {
         now: Instant,
         station: StationNumber,
     ) -> Result<(), CommandError> {
-        if !self.knows_time(now) {
+        if !is_set(&self.clock, now) {
             return Err(CommandError::ClockNotSet);
         }
         self.call(station, Purpose::Clock)?;
-        self.plan_clocks(now);
+        self.schedule.plan_clocks(now, &self.clock, self.tables.stations);
         Ok(())
     }
 
@@ -112,30 +115,24 @@ impl<const N: usize> Gateway<'_, N> {
     /// values on. It aborts the running exchange, and drops requests, interrogations and archive
     /// queries without an answer. When it takes over, a round of the cycle starts.
     pub fn set_standby(&mut self, now: Instant, is_standby: bool) {
-        if is_standby == self.standby.is_some() {
+        if is_standby == self.is_standby() {
             return;
         }
-        if !is_standby {
-            self.schedule.silent_until = Some(now + self.config.takeover_delay);
-            (self.standby, self.schedule.is_round_due) = (None, true);
-            return;
+        if is_standby {
+            trace!("gateway: active -> standby");
+            self.role = Role::Standby(Standby::new(now, &self.config));
+            self.schedule.stop_cycle();
+            self.drop_work();
+        } else {
+            trace!("gateway: standby -> active");
+            self.role = Role::Active(Requests::NONE);
+            self.schedule.take_over(now + self.config.takeover_delay);
         }
-        let (parity, timeout) = (self.config.client.parity, self.config.standby_timeout);
-        self.standby = Some(Standby::new(now, parity, timeout));
-        (self.counter_interrogation, self.station_interrogation) = (None, None);
-        (self.retrieval, self.reply, self.schedule.round_at) = (None, None, None);
-        self.pending.take_if(|output| matches!(output, Pending::Event(Event::Asdu(_))));
-        for station in self.tables.stations.iter_mut() {
-            if core::mem::replace(&mut station.agenda, Agenda::EMPTY).has(Purpose::Clock) {
-                station.agenda.add(Purpose::Clock);
-            }
-        }
-        self.abandon_job();
     }
 
     /// Whether it is a standby.
     pub const fn is_standby(&self) -> bool {
-        self.standby.is_some()
+        matches!(self.role, Role::Standby(_))
     }
 
     /// The table of stations, with their state.
@@ -143,78 +140,55 @@ impl<const N: usize> Gateway<'_, N> {
         self.tables.stations
     }
 
-    fn call(&mut self, station: StationNumber, purpose: Purpose) -> Result<(), CommandError> {
-        let station = self.tables.station(station).ok_or(CommandError::UnknownStation)?;
-        if self.standby.is_some() {
-            return Err(CommandError::Standby);
-        }
-        station.agenda.add(purpose);
-        Ok(())
-    }
-
-    fn knows_time(&self, now: Instant) -> bool {
-        !self.clock.tag(now).time().is_invalid()
-    }
-
-    fn on_clock_set(&mut self, now: Instant, was_set: bool) {
-        self.plan_clocks(now);
-        if let (false, Some(_), Some(period)) = (was_set, self.schedule.round_at, self.config.cycle)
-        {
-            self.schedule.plan_round(now, period, &self.clock);
+    fn take_request(&mut self, now: Instant, request: Message) -> Result<(), Refusal> {
+        let (tables, reply) = (&mut self.tables, &mut self.outbox.reply);
+        match (request.object.value, &mut self.role) {
+            (Value::ClockSync(_), _) => self.synchronize(now, request),
+            (_, Role::Standby(_)) => Err(Refusal::Unavailable),
+            (Value::BitString(..), Role::Active(requests)) => requests.query_archive(
+                request,
+                self.clock.tag(now),
+                self.config.zone,
+                tables,
+                reply,
+            ),
+            (_, Role::Active(requests)) => requests.interrogate(request, tables),
         }
     }
 
     fn synchronize(&mut self, now: Instant, request: Message) -> Result<(), Refusal> {
-        if self.reply.is_some() {
+        if self.outbox.reply.is_some() {
             return Err(Refusal::Busy);
         }
-        let was_set = self.knows_time(now);
-        self.reply = Some(self.clock.synchronize(now, request, self.tables.common_addresses())?);
+        let was_set = is_set(&self.clock, now);
+        let confirmation = self.clock.synchronize(now, request, self.tables.common_addresses())?;
+        self.outbox.reply = Some(confirmation);
         self.on_clock_set(now, was_set);
         Ok(())
     }
 
-    fn interrogate(&mut self, request: Message) -> Result<(), Refusal> {
-        let accepted = Interrogation::accept(request, self.tables.common_addresses())?;
-        let slot = match accepted.counters().map(|counters| counters.freeze) {
-            None => &mut self.station_interrogation,
-            Some(Freeze::Read) => &mut self.counter_interrogation,
-            Some(_) => return Err(Refusal::Unsupported),
-        };
-        if slot.is_some() {
-            return Err(Refusal::Busy);
+    fn on_clock_set(&mut self, now: Instant, was_set: bool) {
+        self.schedule.plan_clocks(now, &self.clock, self.tables.stations);
+        if !was_set {
+            self.schedule.align_cycle(now, &self.clock);
         }
-        *slot = Some(accepted);
-        for counter in self.tables.counters.iter_mut() {
-            if accepted.covers_counter(counter.address.common, counter.group) {
-                counter.sequence = (counter.sequence + 1) % 32;
-                let stations = self.tables.stations.iter_mut();
-                for station in stations.filter(|station| station.number == counter.station) {
-                    station.agenda.add(Purpose::Interrogation);
-                }
-            }
-        }
-        Ok(())
     }
 
-    fn query_archive(&mut self, now: Instant, query: Message) -> Result<(), Refusal> {
-        let (archives, to) = (self.tables.archives, query.address());
-        let Some(archive) = archives.iter().find(|archive| archive.query == to) else {
-            let queries = archives.iter().map(|archive| archive.query.common);
-            return Err(
-                match self.tables.common_addresses().chain(queries).any(|own| own == to.common) {
-                    true => Refusal::UnknownObjectAddress,
-                    false => Refusal::UnknownCommonAddress,
-                },
-            );
-        };
-        let (stamp, time) = (Stamp::of_query(&query)?, self.clock.tag(now));
-        let retrieval = Retrieval::new(*archive, stamp, time, self.config.zone)?;
-        match (&self.retrieval, self.reply) {
-            (Some(_), Some(_)) => return Err(Refusal::Busy),
-            (Some(_), None) => self.reply = Some(retrieval.busy(time)),
-            (None, _) => self.retrieval.insert(retrieval).plan(&mut self.tables),
+    /// Aborts the running call, and forgets every call that is due but for clock settings.
+    fn drop_work(&mut self) {
+        self.outbox.drop_asdus();
+        for station in self.tables.stations.iter_mut() {
+            station.agenda.keep_only(Purpose::Clock);
         }
+        self.activity.abandon(&mut self.bus);
+    }
+
+    fn call(&mut self, station: StationNumber, purpose: Purpose) -> Result<(), CommandError> {
+        let station = self.tables.station(station).ok_or(CommandError::UnknownStation)?;
+        if matches!(self.role, Role::Standby(_)) {
+            return Err(CommandError::Standby);
+        }
+        station.agenda.add(purpose);
         Ok(())
     }
 }

@@ -1,7 +1,9 @@
+//! The settings of a gateway.
+
 use iec870_5::telecontrol::Layout;
 use meterwire_line::Duration;
 
-use super::Zone;
+use super::archive::zone::Zone;
 use crate::client;
 use crate::wire::CheckKind;
 
@@ -66,7 +68,7 @@ impl Config {
     ///
     /// A period that divides a day keeps to the clock: 15 minutes means at each quarter of an hour.
     /// A round that overruns delays the next. Zero polls without a pause, which some meters do not
-    /// bear.
+    /// tolerate.
     #[must_use]
     pub const fn with_cycle(self, cycle: Option<Duration>) -> Self {
         Self { cycle, ..self }

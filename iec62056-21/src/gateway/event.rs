@@ -2,7 +2,7 @@
 
 use iec870_5::telecontrol::Message;
 
-use super::StationNumber;
+use super::table::station::StationNumber;
 use crate::client;
 use crate::profile::ProfileError;
 
@@ -15,19 +15,19 @@ pub enum Event {
     Asdu(Message),
     /// A readout has failed with all its retries. The station is still polled, without retries.
     StationFailed {
-        /// Which.
+        /// The station.
         station: StationNumber,
         /// Why the last try failed.
         error: Error,
     },
     /// A failed station has given a good readout, or a standby has overheard it.
     StationReturned {
-        /// Which.
+        /// The station.
         station: StationNumber,
     },
     /// The exchange with a station is over, with its retries and its counters.
     Finished {
-        /// Which.
+        /// The station.
         station: StationNumber,
         /// What it was for.
         task: Task,

@@ -1,85 +1,127 @@
 //! When the cycle and the clock setting fall due, and which station is next.
 
 use iec870_5::telecontrol::Clock;
-use iec870_5::wire::DateTime;
+use meterwire_line::internal::trace;
 use meterwire_line::{Duration, Instant};
 
-use super::station::Purpose;
-use super::{Gateway, Station};
+use super::table::agenda::Purpose;
+use super::table::station::Station;
 
 const MILLIS_A_DAY: u32 = 86_400_000;
 /// Clocks are set at 00:05. From 23:55 none is, since its time and date could get different days.
 const MIDNIGHT_MARGIN_MILLIS: u32 = 5 * 60_000;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Schedule {
-    pub(super) is_round_due: bool,
-    pub(super) round_at: Option<Instant>,
+    period: Option<Duration>,
+    round: Round,
     /// The end of the takeover delay.
-    pub(super) silent_until: Option<Instant>,
+    silent_until: Option<Instant>,
+    /// The timer for the next 00:05.
     clocks_at: Option<Instant>,
-    /// The next 00:05 after the last clock setting. The gateway's clock may be stepped across it.
+    /// The date of that 00:05. If it changes, midnight has passed or the clock was set across it.
     next_clock_day: Option<[u8; 3]>,
 }
 
+/// The next round of the cycle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Round {
+    /// It starts when the one before is over.
+    Due,
+    At(Instant),
+    /// The gateway is a standby.
+    Stopped,
+}
+
+/// Whether the gateway knows the time.
+pub(super) fn is_set(clock: &Clock, now: Instant) -> bool {
+    !clock.tag(now).time().is_invalid()
+}
+
 impl Schedule {
-    pub(super) fn deadline(&self) -> Option<Instant> {
-        [self.round_at, self.silent_until, self.clocks_at].into_iter().flatten().min()
-    }
-
-    pub(super) fn plan_round(&mut self, now: Instant, period: Duration, clock: &Clock) {
-        // After a correction of the clock, a round may start just before its time. It counts for it.
-        let slack = Duration::from_micros(period.as_micros() >> 7);
-        self.round_at = Some(clock.next_multiple(now + slack, period).unwrap_or(now + period));
-    }
-}
-
-fn millis_of_day(time: DateTime) -> u32 {
-    time.time().since_midnight().unwrap_or(0)
-}
-
-impl<const N: usize> Gateway<'_, N> {
-    pub(super) fn on_schedule_timeout(&mut self, now: Instant) {
-        let has_passed = |at: &mut Instant| *at <= now;
-        self.schedule.is_round_due |= self.schedule.round_at.take_if(has_passed).is_some();
-        self.schedule.silent_until.take_if(has_passed);
-        if self.schedule.clocks_at.take_if(has_passed).is_some() {
-            self.plan_clocks(now);
+    pub(super) const fn new(period: Option<Duration>) -> Self {
+        Self {
+            period,
+            round: Round::Due,
+            silent_until: None,
+            clocks_at: None,
+            next_clock_day: None,
         }
     }
 
-    /// When the gateway's clock has been set, and at 00:05.
-    pub(super) fn plan_clocks(&mut self, now: Instant) {
-        let time = self.clock.tag(now);
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        let round_at = if let Round::At(at) = self.round { Some(at) } else { None };
+        [round_at, self.silent_until, self.clocks_at].into_iter().flatten().min()
+    }
+
+    pub(super) fn on_timeout(&mut self, now: Instant, clock: &Clock, stations: &mut [Station]) {
+        if matches!(self.round, Round::At(at) if at <= now) {
+            self.round = Round::Due;
+        }
+        self.silent_until.take_if(|at| *at <= now);
+        if self.clocks_at.take_if(|at| *at <= now).is_some() {
+            self.plan_clocks(now, clock, stations);
+        }
+    }
+
+    pub(super) const fn stop_cycle(&mut self) {
+        self.round = Round::Stopped;
+    }
+
+    /// Starts a round, and no call before `first_call`.
+    pub(super) const fn take_over(&mut self, first_call: Instant) {
+        self.silent_until = Some(first_call);
+        self.round = Round::Due;
+    }
+
+    /// Moves a planned round to a multiple of the period, now that the time of day is known.
+    pub(super) fn align_cycle(&mut self, now: Instant, clock: &Clock) {
+        if let (Round::At(_), Some(period)) = (self.round, self.period) {
+            self.plan_round(now, period, clock);
+        }
+    }
+
+    /// Sets the timer for 00:05. On a new day, it also makes the meters' clock settings due.
+    pub(super) fn plan_clocks(&mut self, now: Instant, clock: &Clock, stations: &mut [Station]) {
         let needs_timer = |row: &Station| row.sets_clock || row.agenda.has(Purpose::Clock);
-        if time.time().is_invalid() || !self.tables.stations.iter().any(needs_timer) {
+        if !is_set(clock, now) || !stations.iter().any(needs_timer) {
             return;
         }
-        let since = (millis_of_day(time) + MILLIS_A_DAY - MIDNIGHT_MARGIN_MILLIS) % MILLIS_A_DAY;
+        let since =
+            (millis_of_day(clock, now) + MILLIS_A_DAY - MIDNIGHT_MARGIN_MILLIS) % MILLIS_A_DAY;
         let next_at = now + Duration::from_millis((MILLIS_A_DAY - since).into());
-        let next = self.clock.tag(next_at);
+        let next = clock.tag(next_at);
         let day = [next.year(), next.month(), next.day()];
-        self.schedule.clocks_at = Some(next_at);
-        if self.schedule.next_clock_day.replace(day) != Some(day) {
-            self.call_all(Purpose::Clock, |station| station.sets_clock);
+        self.clocks_at = Some(next_at);
+        if self.next_clock_day.replace(day) != Some(day) {
+            for station in stations.iter_mut().filter(|station| station.sets_clock) {
+                station.agenda.add(Purpose::Clock);
+            }
         }
     }
 
-    /// The most urgent call, to the lowest number that it is due for. It is taken off the agenda.
-    pub(super) fn next_call(&mut self, now: Instant) -> Option<(usize, Purpose)> {
-        if self.standby.is_some() || self.schedule.silent_until.is_some() {
+    /// The most urgent call, with the index of the lowest-numbered station that it is due for. It is
+    /// taken off that station's agenda.
+    pub(super) fn next_call(
+        &mut self,
+        now: Instant,
+        clock: &Clock,
+        stations: &mut [Station],
+    ) -> Option<(usize, Purpose)> {
+        if self.silent_until.is_some() {
             return None;
         }
-        if self.schedule.is_round_due && !self.is_pending(Purpose::Cycle) {
-            self.start_round(now);
+        if self.round == Round::Due && !stations.iter().any(|it| it.agenda.has(Purpose::Cycle)) {
+            self.start_round(now, clock, stations);
         }
         let (index, purpose) = Purpose::BY_URGENCY.into_iter().find_map(|purpose| {
-            let rows = self.tables.stations.iter().enumerate();
-            let due = rows.filter(|(_, station)| station.agenda.has(purpose));
+            let due =
+                stations.iter().enumerate().filter(|(_, station)| station.agenda.has(purpose));
             let (index, _) = due.min_by_key(|(_, station)| station.number)?;
-            (purpose != Purpose::Clock || !self.is_near_midnight(now)).then_some((index, purpose))
+            let must_wait = purpose == Purpose::Clock && self.is_near_midnight(now, clock);
+            (!must_wait).then_some((index, purpose))
         })?;
-        let agenda = &mut self.tables.stations.get_mut(index)?.agenda;
+        let agenda = &mut stations.get_mut(index)?.agenda;
         agenda.remove(purpose);
         if purpose == Purpose::Request {
             agenda.remove(Purpose::Cycle);
@@ -87,29 +129,31 @@ impl<const N: usize> Gateway<'_, N> {
         Some((index, purpose))
     }
 
-    pub(super) fn is_pending(&self, purpose: Purpose) -> bool {
-        self.tables.stations.iter().any(|station| station.agenda.has(purpose))
-    }
-
-    fn is_near_midnight(&self, now: Instant) -> bool {
-        let millis = millis_of_day(self.clock.tag(now));
+    fn is_near_midnight(&self, now: Instant, clock: &Clock) -> bool {
+        let daytime = MIDNIGHT_MARGIN_MILLIS..MILLIS_A_DAY - MIDNIGHT_MARGIN_MILLIS;
         // Until the timer for 00:05 has fired, a setting would be followed by another.
-        self.schedule.clocks_at.is_some_and(|at| at <= now)
-            || !(MIDNIGHT_MARGIN_MILLIS..MILLIS_A_DAY - MIDNIGHT_MARGIN_MILLIS).contains(&millis)
+        self.clocks_at.is_some_and(|at| at <= now) || !daytime.contains(&millis_of_day(clock, now))
     }
 
-    fn start_round(&mut self, now: Instant) {
-        let Some(period) = self.config.cycle else { return };
-        self.call_all(Purpose::Cycle, |station| station.is_in_cycle);
+    fn start_round(&mut self, now: Instant, clock: &Clock, stations: &mut [Station]) {
+        let Some(period) = self.period else { return };
+        for station in stations.iter_mut().filter(|station| station.is_in_cycle) {
+            station.agenda.add(Purpose::Cycle);
+        }
         if period != Duration::ZERO {
-            self.schedule.is_round_due = false;
-            self.schedule.plan_round(now, period, &self.clock);
+            trace!("gateway: a round of the cycle starts");
+            self.plan_round(now, period, clock);
         }
     }
 
-    fn call_all(&mut self, purpose: Purpose, is_meant: fn(&Station) -> bool) {
-        for station in self.tables.stations.iter_mut().filter(|station| is_meant(station)) {
-            station.agenda.add(purpose);
-        }
+    fn plan_round(&mut self, now: Instant, period: Duration, clock: &Clock) {
+        // After a correction of the clock, a round may start just before its time. The slack keeps
+        // another from following at once.
+        let slack = Duration::from_micros(period.as_micros() >> 7);
+        self.round = Round::At(clock.next_multiple(now + slack, period).unwrap_or(now + period));
     }
+}
+
+fn millis_of_day(clock: &Clock, now: Instant) -> u32 {
+    clock.tag(now).time().since_midnight().unwrap_or(0)
 }

@@ -1,243 +1,169 @@
-//! One archive query, from the meters' parts to the last message of its answer.
+//! `Retrieval`: one archive query, from the calls that it needs to the last message of its answer.
+//!
+//! ```text
+//! Collecting ─► status 5 ─► Counting ─► status 0 ─► Sending the values ─► status 15
+//!     └───────► status 1, 3 or 4, if no meter has the time asked for
+//! ```
+//!
+//! `Collecting` lasts while any station is to be called for it. A call that fails leaves that
+//! station's values missing, and they are sent marked invalid.
 
 use iec870_5::telecontrol::{Cause, Message, PointAddress, Quality, Refusal, Value};
 use iec870_5::wire::DateTime;
 
-use super::previous::PreviousValues;
-use super::profile::Windows;
-use super::stamp::Status;
-use super::zone::{DAY, Minute};
-use super::{Archive, ArchiveSource, Stamp, Zone};
-use crate::client;
-use crate::gateway::reading::Reading;
-use crate::gateway::station::Purpose;
-use crate::gateway::tables::Tables;
-use crate::gateway::{CounterPoint, Station};
+use super::question::{Findings, Question};
+use super::stamp::{Stamp, Status};
+use super::windows::MARGIN;
+use super::zone::Zone;
+use crate::gateway::table::agenda::Purpose;
+use crate::gateway::table::archive::{Archive, ArchiveSource};
+use crate::gateway::table::counter::CounterPoint;
+use crate::gateway::table::reading::Reading;
+use crate::gateway::table::tables::{Rows, Tables};
 
-/// The rows of the station that is being asked.
-pub(in crate::gateway) trait Rows<'r>:
-    Iterator<Item = &'r mut CounterPoint>
-{
+#[derive(Debug)]
+pub(in crate::gateway) struct Retrieval {
+    pub(in crate::gateway) question: Question,
+    pub(in crate::gateway) found: Findings,
+    stamp: Stamp,
+    coverage: Coverage,
+    stage: Stage,
 }
 
-impl<'r, I: Iterator<Item = &'r mut CounterPoint>> Rows<'r> for I {}
-
-/// What the stored times that have been seen say about the one asked for.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Findings {
-    pub(super) is_hit: bool,
-    pub(super) oldest: Option<Minute>,
-    /// The first that is later.
-    pub(super) next: Option<Minute>,
-}
-
-impl Findings {
-    pub(super) fn note(&mut self, stored: Minute, target: Minute) {
-        let next = Some(stored).filter(|&stored| stored > target);
-        self.add(Self { is_hit: false, oldest: Some(stored), next });
-    }
-
-    pub(super) fn add(&mut self, other: Self) {
-        let earliest = |a: Option<Minute>, b| a.into_iter().chain(b).min();
-        self.is_hit |= other.is_hit;
-        self.oldest = earliest(self.oldest, other.oldest);
-        self.next = earliest(self.next, other.next);
-    }
-
-    /// The next stored time, if `target` lies between two.
-    pub(super) fn end_of_gap(&self, target: Minute) -> Option<Minute> {
-        self.next.filter(|_| self.oldest.is_some_and(|oldest| oldest <= target))
-    }
+/// How far the findings can be trusted to describe the archive.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Coverage {
+    /// No station has given all its parts, or a search has broken off.
+    Unknown,
+    /// A station has given all its parts.
+    Partial,
+    /// A profile that has rows has been searched, so no other need be.
+    Searched,
 }
 
 #[derive(Debug, Clone, Copy)]
 enum Stage {
     Collecting,
     Counting,
-    /// From this row on.
-    Sending(usize),
-}
-
-#[derive(Debug)]
-pub(in crate::gateway) struct Retrieval {
-    pub(super) archive: Archive,
-    pub(super) zone: Zone,
-    stamp: Stamp,
-    /// For a time that the clock never shows, it still parts what is earlier from what is later.
-    pub(super) target: Minute,
-    pub(super) target_exists: bool,
-    /// The wall time of the query.
-    pub(super) asked_at: Minute,
-    pub(super) part: Purpose,
-    /// From data whose check has held.
-    pub(super) found: Findings,
-    pub(super) provisional: Findings,
-    /// A station has given all its parts, and no search has broken off since.
-    is_informed: bool,
-    is_searched: bool,
-    stage: Stage,
-    pub(super) previous: PreviousValues,
-    pub(super) windows: Windows,
+    Sending { next_row: usize },
 }
 
 impl Retrieval {
     pub(in crate::gateway) fn new(
         archive: Archive,
-        stamp: Stamp,
+        query: &Message,
         now: DateTime,
         zone: Zone,
     ) -> Result<Self, Refusal> {
-        let today = now.to_calendar(2000).filter(|_| !now.time().is_invalid());
-        let asked_at = today.and_then(Minute::of).ok_or(Refusal::Unavailable)?;
-        let wall = (asked_at + DAY).last(stamp.month, stamp.day, stamp.time);
-        let wall = wall.ok_or(Refusal::Unsupported)?;
-        let (target, target_exists) = match zone.first(wall) {
-            Some(_) if stamp.is_doubled && zone.is_doubled(wall) => (wall, true),
-            Some(first) => (first, !stamp.is_doubled),
-            None => (wall.before_its_hour(), false),
-        };
+        let stamp = Stamp::of_query(query)?;
         Ok(Self {
-            archive,
-            zone,
-            stamp,
-            target,
-            target_exists,
-            asked_at,
-            part: Purpose::Profile,
+            question: Question::new(archive, stamp, now, zone)?,
             found: Findings::default(),
-            provisional: Findings::default(),
-            is_informed: false,
-            is_searched: false,
+            stamp,
+            coverage: Coverage::Unknown,
             stage: Stage::Collecting,
-            previous: PreviousValues::default(),
-            windows: Windows::new(target),
         })
     }
 
-    /// Puts its parts on the stations' agendas.
+    /// Puts the calls that it needs on the stations' agendas.
     pub(in crate::gateway) fn plan(&self, tables: &mut Tables<'_>) {
         for counter in tables.counters.iter() {
-            let Some(part) = self.part_of(counter) else { continue };
+            let part = match counter.source_in(&self.question.archive) {
+                Some(ArchiveSource::PreviousValues) => Purpose::PreviousValues,
+                Some(ArchiveSource::Profile { .. }) => Purpose::Profile,
+                None => continue,
+            };
             for station in tables.stations.iter_mut().filter(|row| row.number == counter.station) {
                 station.agenda.add(part);
             }
         }
     }
 
-    pub(super) fn part_of(&self, counter: &CounterPoint) -> Option<Purpose> {
-        self.archive.source_of(counter).map(|source| match source {
-            ArchiveSource::PreviousValues => Purpose::PreviousValues,
-            ArchiveSource::Profile { .. } => Purpose::Profile,
-        })
-    }
-
-    pub(super) fn is_target(&self, stored: Minute) -> bool {
-        self.target_exists && stored == self.target
-    }
-
-    pub(in crate::gateway) fn start_part<'r>(&mut self, part: Purpose, rows: impl Rows<'r>) {
-        (self.part, self.previous) = (part, PreviousValues::default());
-        self.windows = Windows::new(self.target);
-        rows.for_each(|row| row.multiplier = row.default_multiplier.get());
-    }
-
-    /// Drops what has come since the last good check.
-    pub(in crate::gateway) fn forget_try<'r>(&mut self, rows: impl Rows<'r>) {
-        self.provisional = Findings::default();
-        self.previous.forget_try();
-        self.windows.forget_try();
-        self.forget_values(rows);
-    }
-
-    pub(super) fn forget_values<'r>(&self, rows: impl Rows<'r>) {
-        for row in rows.filter(|row| self.part_of(row) == Some(self.part)) {
-            row.reading = Reading::Missing;
-        }
-    }
-
-    pub(in crate::gateway) fn take<'r>(&mut self, event: &client::Event<'_>, rows: impl Rows<'r>) {
-        match self.part {
-            Purpose::PreviousValues => self.take_readout(event, rows),
-            _ => self.take_profile(event, rows),
-        }
-    }
-
-    pub(in crate::gateway) fn end_part<'r>(
+    /// One of its calls is over.
+    pub(in crate::gateway) fn end_part(
         &mut self,
-        station: &mut Station,
-        rows: impl Rows<'r>,
+        part: Purpose,
+        found: Findings,
         is_good: bool,
+        rows: &mut Rows<'_>,
     ) {
-        match (self.part, is_good) {
-            (Purpose::Search, _) => {
-                self.is_informed = is_good;
-                self.is_searched = is_good && self.found.oldest.is_some();
-            }
+        self.found = found;
+        let agenda = &mut rows.station.agenda;
+        match (part, is_good) {
+            (Purpose::Search, true) if found.oldest.is_some() => self.coverage = Coverage::Searched,
+            (Purpose::Search, false) => self.coverage = Coverage::Unknown,
             (Purpose::Profile, true) => {
-                self.is_informed = true;
-                station.agenda.add(Purpose::Search);
+                self.coverage = Coverage::Partial;
+                agenda.add(Purpose::Search);
             }
-            (_, true) => self.is_informed |= !station.agenda.has(Purpose::Profile),
             (Purpose::Profile, false) => {}
+            (Purpose::PreviousValues, true) if agenda.has(Purpose::Profile) => {}
+            (_, true) => self.coverage = Coverage::Partial,
             (_, false) => {
-                // It would only fail again.
-                station.agenda.remove(Purpose::Profile);
-                rows.for_each(|row| row.reading = Reading::Missing);
+                // The meter does not answer, so its profile is not asked for either.
+                agenda.remove(Purpose::Profile);
+                rows.counters().for_each(|row| row.reading = Reading::Missing);
             }
         }
     }
 
-    /// Status 2.
+    /// Status 2, for a query that comes while another runs.
     pub(in crate::gateway) fn busy(&self, now: DateTime) -> Message {
         self.status(self.stamp.with_status(Status::Busy), now)
     }
 
-    /// Between exchanges: the next message of the answer, and whether it is the last. `None` while
+    /// Between calls: the next message of the answer, and whether it is the last. `None` while
     /// meters are still to be asked.
     pub(in crate::gateway) fn next_message(
         &mut self,
         tables: &mut Tables<'_>,
         now: DateTime,
     ) -> Option<(Message, bool)> {
-        let archive = self.archive;
-        let mut own = tables.counters.iter().enumerate();
-        let is_own = |(_, row): &(usize, &CounterPoint)| archive.source_of(row).is_some();
+        let archive = self.question.archive;
+        let is_own = |(_, row): &(usize, &CounterPoint)| row.source_in(&archive).is_some();
         let (bits, is_last) = match self.stage {
-            Stage::Collecting if !self.is_collected(tables.stations) => return None,
-            Stage::Collecting if !self.found.is_hit => (self.miss(), true),
+            Stage::Collecting if !self.finish_collecting(tables) => return None,
+            Stage::Collecting if !self.found.is_hit => (self.status_without_values(), true),
             Stage::Collecting => {
                 self.stage = Stage::Counting;
                 (self.stamp.with_status(Status::Found), false)
             }
             Stage::Counting => {
-                self.stage = Stage::Sending(0);
-                (self.stamp.with_count(own.filter(is_own).count() as u16), false)
+                self.stage = Stage::Sending { next_row: 0 };
+                let count = tables.counters.iter().enumerate().filter(is_own).count();
+                (self.stamp.with_count(count as u16), false)
             }
-            Stage::Sending(first) => match own.by_ref().skip(first).find(is_own) {
-                Some((index, row)) => {
-                    self.stage = Stage::Sending(index + 1);
-                    return Some((self.value(row), false));
+            Stage::Sending { next_row } => {
+                match tables.counters.iter().enumerate().skip(next_row).find(is_own) {
+                    Some((index, row)) => {
+                        self.stage = Stage::Sending { next_row: index + 1 };
+                        return Some((self.value(row), false));
+                    }
+                    None => (self.stamp.with_status(Status::End), true),
                 }
-                None => (self.stamp.with_status(Status::End), true),
-            },
+            }
         };
         Some((self.status(bits, now), is_last))
     }
 
-    fn is_collected(&self, stations: &mut [Station]) -> bool {
-        let is_due = |stations: &[Station], part| stations.iter().any(|row| row.agenda.has(part));
-        if is_due(stations, Purpose::PreviousValues) || is_due(stations, Purpose::Profile) {
+    /// Calls off the searches that are no longer needed. Returns whether no call is left.
+    fn finish_collecting(&self, tables: &mut Tables<'_>) -> bool {
+        if tables.is_due(Purpose::PreviousValues) || tables.is_due(Purpose::Profile) {
             return false;
         }
-        if self.found.is_hit || self.is_searched || self.is_gap_known() {
-            stations.iter_mut().for_each(|station| station.agenda.remove(Purpose::Search));
+        let target = self.question.target;
+        let is_gap_known =
+            self.found.end_of_gap(target).is_some_and(|next| next <= target + MARGIN);
+        if self.found.is_hit || self.coverage == Coverage::Searched || is_gap_known {
+            tables.stations.iter_mut().for_each(|station| station.agenda.remove(Purpose::Search));
         }
-        !is_due(stations, Purpose::Search)
+        !tables.is_due(Purpose::Search)
     }
 
-    fn miss(&self) -> u32 {
-        let at = |minute| self.stamp.at(minute, self.zone);
-        match (self.found.oldest.filter(|_| self.is_informed), self.found.end_of_gap(self.target)) {
+    fn status_without_values(&self) -> u32 {
+        let at = |minute| self.stamp.at(minute, self.question.zone);
+        let oldest = self.found.oldest.filter(|_| self.coverage != Coverage::Unknown);
+        match (oldest, self.found.end_of_gap(self.question.target)) {
             (None, _) => self.stamp.with_status(Status::Empty),
             (Some(_), Some(next)) => at(next).with_status(Status::Gap),
             (Some(oldest), None) => at(oldest).with_status(Status::Outside),
@@ -246,13 +172,14 @@ impl Retrieval {
 
     fn status(&self, bits: u32, now: DateTime) -> Message {
         let value = Value::BitString(bits, Quality::empty());
-        self.message(Cause::SPONTANEOUS, self.archive.answer, value, now)
+        self.message(Cause::SPONTANEOUS, self.question.archive.answer, value, now)
     }
 
     fn value(&self, row: &CounterPoint) -> Message {
+        let Question { zone, target, .. } = self.question;
         let count = row.reading.count().unwrap_or(0).cast_unsigned();
-        let time = DateTime::from(self.zone.local(self.target).clock());
-        let time = time.with_time(time.time().with_summer_time(self.zone.is_summer(self.target)));
+        let time = DateTime::from(zone.local(target).clock());
+        let time = time.with_time(time.time().with_summer_time(zone.is_summer(target)));
         let value = Value::BitString(count, row.reading.quality());
         self.message(Cause::REQUEST, row.archive_address, value, time)
     }

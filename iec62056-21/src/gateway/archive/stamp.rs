@@ -3,13 +3,13 @@
 use iec870_5::telecontrol::{Cause, Message, Refusal, Value};
 use time::Time;
 
-use super::Zone;
-use super::zone::Minute;
+use super::zone::{Minute, Zone};
 
+/// Bit 7: of the minute, the second computer; of the day, the doubled hour.
 const FLAG: u8 = 0x80;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Status {
+pub(in crate::gateway) enum Status {
     Empty = 1,
     Busy = 2,
     Gap = 3,
@@ -21,12 +21,12 @@ pub(super) enum Status {
 /// A local time without its year, and who asks for it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::gateway) struct Stamp {
-    pub(super) month: u8,
-    pub(super) day: u8,
-    pub(super) time: Time,
-    pub(super) is_doubled: bool,
+    pub(in crate::gateway) month: u8,
+    pub(in crate::gateway) day: u8,
+    pub(in crate::gateway) time: Time,
+    pub(in crate::gateway) is_doubled: bool,
     is_second_computer: bool,
-    pub(super) originator: u8,
+    pub(in crate::gateway) originator: u8,
 }
 
 impl Stamp {
@@ -49,14 +49,14 @@ impl Stamp {
         })
     }
 
-    /// Another time for the same asker.
-    pub(super) fn at(self, minute: Minute, zone: Zone) -> Self {
+    /// The same query with another time, as statuses 3 and 4 hold it.
+    pub(in crate::gateway) fn at(self, minute: Minute, zone: Zone) -> Self {
         let clock = zone.local(minute).clock();
         let (month, day, time) = (clock.month().into(), clock.day(), clock.time());
         Self { month, day, time, is_doubled: zone.is_doubled(minute), ..self }
     }
 
-    pub(super) fn with_status(self, status: Status) -> u32 {
+    pub(in crate::gateway) fn with_status(self, status: Status) -> u32 {
         let flag = |is_set| if is_set { FLAG } else { 0 };
         u32::from_le_bytes([
             self.time.minute() | flag(self.is_second_computer),
@@ -66,8 +66,8 @@ impl Stamp {
         ])
     }
 
-    /// Status 0.
-    pub(super) fn with_count(self, count: u16) -> u32 {
+    /// Status 0, with the number of values that follow.
+    pub(in crate::gateway) fn with_count(self, count: u16) -> u32 {
         u32::from(count) | u32::from(self.is_second_computer) << 16
     }
 }

@@ -6,26 +6,26 @@ use time::{Date, Month, PrimitiveDateTime, Time, UtcOffset};
 
 use crate::value::{Season, Timestamp};
 
-pub(super) const HOUR: i32 = 60;
-pub(super) const DAY: i32 = 24 * HOUR;
+pub(in crate::gateway) const HOUR: i32 = 60;
+pub(in crate::gateway) const DAY: i32 = 24 * HOUR;
 /// 1 January 2000.
 const FIRST_JULIAN_DAY: i32 = 2_451_545;
 /// Far enough for any archive, and near enough that no sum overflows.
 const MAX_DAYS: i32 = 200 * 366;
 
-/// Minutes since 2000: in standard time, unless it is called a wall time.
+/// Minutes since 2000, in standard time. A value named `wall` is what the local clock shows instead.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Minute(i32);
+pub(in crate::gateway) struct Minute(i32);
 
 impl Minute {
     /// Without its seconds.
-    pub(super) fn of(clock: PrimitiveDateTime) -> Option<Self> {
+    pub(in crate::gateway) fn of(clock: PrimitiveDateTime) -> Option<Self> {
         let days = clock.to_julian_day() - FIRST_JULIAN_DAY;
         let minutes = i32::from(clock.hour()) * HOUR + i32::from(clock.minute());
         (days.abs() < MAX_DAYS).then(|| Self(days * DAY + minutes))
     }
 
-    pub(super) fn calendar(self) -> PrimitiveDateTime {
+    pub(in crate::gateway) fn calendar(self) -> PrimitiveDateTime {
         let (days, minutes) = (self.0.div_euclid(DAY), self.0.rem_euclid(DAY));
         let time = Time::from_hms((minutes / HOUR) as u8, (minutes % HOUR) as u8, 0);
         let date = Date::from_julian_day(FIRST_JULIAN_DAY + days).unwrap_or(Date::MIN);
@@ -33,7 +33,7 @@ impl Minute {
     }
 
     /// The last wall time with this date, in this year or the one before, that is not after `self`.
-    pub(super) fn last(self, month: u8, day: u8, time: Time) -> Option<Self> {
+    pub(in crate::gateway) fn last(self, month: u8, day: u8, time: Time) -> Option<Self> {
         let (year, month) = (self.calendar().year(), Month::try_from(month).ok()?);
         [year, year - 1].into_iter().find_map(|year| {
             let date = Date::from_calendar_date(year, month, day).ok()?;
@@ -41,7 +41,7 @@ impl Minute {
         })
     }
 
-    pub(super) const fn before_its_hour(self) -> Self {
+    pub(in crate::gateway) const fn before_its_hour(self) -> Self {
         Self(self.0 - self.0.rem_euclid(HOUR) - 1)
     }
 }
@@ -85,7 +85,7 @@ impl Zone {
         Self { has_summer_time: true, ..Self::fixed(standard_offset) }
     }
 
-    pub(super) fn is_summer(self, minute: Minute) -> bool {
+    pub(in crate::gateway) fn is_summer(self, minute: Minute) -> bool {
         let year = minute.calendar().year();
         let has_changed = |month| {
             let last_day = Date::from_calendar_date(year, month, 31).ok()?;
@@ -97,11 +97,11 @@ impl Zone {
     }
 
     /// Whether the clock shows this minute's time for the second time.
-    pub(super) fn is_doubled(self, minute: Minute) -> bool {
+    pub(in crate::gateway) fn is_doubled(self, minute: Minute) -> bool {
         !self.is_summer(minute) && self.is_summer(minute - HOUR)
     }
 
-    pub(super) fn local(self, minute: Minute) -> Timestamp {
+    pub(in crate::gateway) fn local(self, minute: Minute) -> Timestamp {
         match self.is_summer(minute) {
             true => Timestamp::new((minute + HOUR).calendar(), Some(Season::Summer)),
             false => Timestamp::new(minute.calendar(), Some(Season::Standard)),
@@ -109,14 +109,18 @@ impl Zone {
     }
 
     /// When the clock first shows `wall`. `None` in the hour that spring skips.
-    pub(super) fn first(self, wall: Minute) -> Option<Minute> {
+    pub(in crate::gateway) fn first(self, wall: Minute) -> Option<Minute> {
         let in_summer = Some(wall - HOUR).filter(|&minute| self.is_summer(minute));
         in_summer.or_else(|| (!self.is_summer(wall)).then_some(wall))
     }
 
-    /// A meter's time. One without a season is in the second pass of the doubled hour if the first
-    /// would not be later than the `earlier` one before it.
-    pub(super) fn minute_of(self, time: Timestamp, earlier: Option<Minute>) -> Option<Minute> {
+    /// The minute of a meter's timestamp. Without a season, a time in the doubled hour is ambiguous.
+    /// It is taken for the second pass if the row before it, at `earlier`, was already that late.
+    pub(in crate::gateway) fn minute_of(
+        self,
+        time: Timestamp,
+        earlier: Option<Minute>,
+    ) -> Option<Minute> {
         let wall = Minute::of(time.clock())?;
         match time.season() {
             Some(Season::Standard) => Some(wall),

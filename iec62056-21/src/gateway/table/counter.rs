@@ -2,9 +2,10 @@
 
 use iec870_5::telecontrol::{Counter, CounterGroup, PointAddress};
 
-use super::reading::Reading;
-use super::{ArchiveNumber, ArchiveSource, Code, PowerOfTen, StationNumber};
-use crate::decoder::DataSet;
+use super::archive::{Archive, ArchiveNumber, ArchiveSource};
+use super::code::Code;
+use super::reading::{PowerOfTen, Reading};
+use super::station::StationNumber;
 
 /// A meter's register that is sent as a counter (TI 37). The gateway keeps its state in it.
 ///
@@ -14,20 +15,20 @@ use crate::decoder::DataSet;
 /// fails, lacks the code, holds no number there, or holds two different ones.
 #[derive(Debug, Clone)]
 pub struct CounterPoint {
-    pub(super) station: StationNumber,
-    pub(super) code: Code,
-    pub(super) address: PointAddress,
-    pub(super) factor: PowerOfTen,
-    pub(super) default_multiplier: PowerOfTen,
-    pub(super) group: CounterGroup,
-    pub(super) archive: Option<(ArchiveNumber, ArchiveSource)>,
-    pub(super) archive_address: PointAddress,
+    pub(in crate::gateway) station: StationNumber,
+    pub(in crate::gateway) code: Code,
+    pub(in crate::gateway) address: PointAddress,
+    pub(in crate::gateway) factor: PowerOfTen,
+    pub(in crate::gateway) default_multiplier: PowerOfTen,
+    pub(in crate::gateway) group: CounterGroup,
+    pub(in crate::gateway) archive: Option<(ArchiveNumber, ArchiveSource)>,
+    pub(in crate::gateway) archive_address: PointAddress,
     /// Provisional until the exchange that brings it has succeeded.
-    pub(super) reading: Reading,
-    /// Of the current value, since previous values come without a unit.
-    pub(super) multiplier: i8,
-    pub(super) last_good: i32,
-    pub(super) sequence: u8,
+    pub(in crate::gateway) reading: Reading,
+    /// The multiplier of the current value's unit. Previous values come without a unit, and take it.
+    pub(in crate::gateway) multiplier: i8,
+    pub(in crate::gateway) last_good: i32,
+    pub(in crate::gateway) sequence: u8,
 }
 
 impl CounterPoint {
@@ -71,7 +72,7 @@ impl CounterPoint {
         self
     }
 
-    /// Makes it part of an [`Archive`](super::Archive). Default: of none.
+    /// Makes it part of an [`Archive`]. Default: of none.
     #[must_use]
     pub const fn with_archive(mut self, archive: ArchiveNumber, source: ArchiveSource) -> Self {
         self.archive = Some((archive, source));
@@ -86,23 +87,19 @@ impl CounterPoint {
         self
     }
 
+    /// Where the meter keeps its past values. `None` if it is no part of `archive`.
+    pub(in crate::gateway) fn source_in(&self, archive: &Archive) -> Option<ArchiveSource> {
+        let (number, source) = self.archive?;
+        let is_of_station = archive.station.is_none_or(|station| station == self.station);
+        (number == archive.number && is_of_station).then_some(source)
+    }
+
     /// Ends a readout: the counter to send, without a sequence number.
-    pub(super) fn take_counter(&mut self) -> Counter {
+    pub(in crate::gateway) fn take_counter(&mut self) -> Counter {
         if let Reading::Good(count) = self.reading {
             self.last_good = count;
         }
         Counter::new(self.reading.count().unwrap_or(self.last_good))
             .with_invalid(!self.reading.quality().is_empty())
-    }
-}
-
-/// Gives a data set of a readout to the rows that name it.
-pub(super) fn take_current<'r>(
-    rows: impl Iterator<Item = &'r mut CounterPoint>,
-    set: &DataSet<'_>,
-) {
-    let decoded = set.obis().ok();
-    for row in rows.filter(|row| row.code.matches(set.code, decoded)) {
-        row.reading.add(Reading::of(&set.value, row.default_multiplier.get(), row.factor));
     }
 }

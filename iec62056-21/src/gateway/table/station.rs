@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use super::agenda::{Agenda, Purpose};
 use crate::wire::{Address, EncodeError, Field, Identification, Password};
 
 const MAX_IDENTIFICATION_LEN: usize = 32;
@@ -35,70 +36,20 @@ impl fmt::Display for StationNumber {
     }
 }
 
-/// Why a station is to be called.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
-    PreviousValues,
-    Profile,
-    /// For the next and the oldest row of a profile, when none has the time asked for.
-    Search,
-    Interrogation,
-    Clock,
-    Request,
-    Cycle,
-}
-
-impl Purpose {
-    /// An archive's values wait in the counters' rows, so no readout may come between its parts.
-    pub(super) const BY_URGENCY: [Self; 7] = [
-        Self::PreviousValues,
-        Self::Profile,
-        Self::Search,
-        Self::Interrogation,
-        Self::Clock,
-        Self::Request,
-        Self::Cycle,
-    ];
-
-    pub(super) const fn is_for_archive(self) -> bool {
-        matches!(self, Self::PreviousValues | Self::Profile | Self::Search)
-    }
-}
-
-/// A set of purposes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Agenda(u8);
-
-impl Agenda {
-    pub(super) const EMPTY: Self = Self(0);
-
-    pub(super) const fn has(self, purpose: Purpose) -> bool {
-        self.0 & 1 << purpose as u8 != 0
-    }
-
-    pub(super) const fn add(&mut self, purpose: Purpose) {
-        self.0 |= 1 << purpose as u8;
-    }
-
-    pub(super) const fn remove(&mut self, purpose: Purpose) {
-        self.0 &= !(1 << purpose as u8);
-    }
-}
-
 /// A meter on the line. The gateway keeps the meter's state in it.
 #[derive(Debug, Clone)]
 pub struct Station {
-    pub(super) number: StationNumber,
-    pub(super) address: Address,
-    pub(super) password: Option<Password>,
+    pub(in crate::gateway) number: StationNumber,
+    pub(in crate::gateway) address: Address,
+    pub(in crate::gateway) password: Option<Password>,
     identification: heapless::Vec<u8, MAX_IDENTIFICATION_LEN, u8>,
-    pub(super) retries: Option<u8>,
-    pub(super) sets_clock: bool,
-    pub(super) is_in_cycle: bool,
-    pub(super) is_failed: bool,
-    /// Its clock could not be set, and is to be when it returns.
-    pub(super) owes_clock: bool,
-    pub(super) agenda: Agenda,
+    pub(in crate::gateway) retries: Option<u8>,
+    pub(in crate::gateway) sets_clock: bool,
+    pub(in crate::gateway) is_in_cycle: bool,
+    pub(in crate::gateway) is_failed: bool,
+    /// Setting its clock failed. That is tried again when the station returns.
+    pub(in crate::gateway) owes_clock: bool,
+    pub(in crate::gateway) agenda: Agenda,
 }
 
 impl Station {
@@ -174,13 +125,14 @@ impl Station {
         self.is_failed
     }
 
-    pub(super) fn may_be(&self, heard: &Identification<'_>) -> bool {
+    /// Whether this identification can be its meter's.
+    pub(in crate::gateway) fn may_be(&self, heard: &Identification<'_>) -> bool {
         let text = heard.line().as_bytes().get(IDENTIFICATION_START..).unwrap_or_default();
         self.identification.is_empty() || self.identification.trim_ascii() == text.trim_ascii()
     }
 
-    /// Returns whether that is news.
-    pub(super) fn note_return(&mut self) -> bool {
+    /// Notes that the meter has answered. Returns whether the station had failed.
+    pub(in crate::gateway) fn note_return(&mut self) -> bool {
         if self.is_failed && core::mem::take(&mut self.owes_clock) {
             self.agenda.add(Purpose::Clock);
         }

@@ -39,19 +39,19 @@ impl Code {
         Self(Form::Obis(code))
     }
 
-    pub(super) const fn obis(&self) -> Option<Obis> {
+    pub(in crate::gateway) const fn obis(&self) -> Option<Obis> {
         match self.0 {
             Form::Obis(code) => Some(code),
             Form::Text(_) => None,
         }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(in crate::gateway) fn is_empty(&self) -> bool {
         matches!(&self.0, Form::Text(text) if text.is_empty())
     }
 
     /// `decoded` is `text` as an OBIS code, which is decoded once for all rows.
-    pub(super) fn matches(&self, text: Text<'_>, decoded: Option<Obis>) -> bool {
+    pub(in crate::gateway) fn matches(&self, text: Text<'_>, decoded: Option<Obis>) -> bool {
         match &self.0 {
             Form::Obis(own) => decoded.is_some_and(|code| code.matches(*own)),
             Form::Text(own) => own == text.as_bytes().trim_ascii(),
@@ -59,7 +59,7 @@ impl Code {
     }
 
     /// Whether one register could match both.
-    pub(super) fn overlaps(&self, other: &Self) -> bool {
+    pub(in crate::gateway) fn overlaps(&self, other: &Self) -> bool {
         self == other || self.obis().zip(other.obis()).is_some_and(|(a, b)| a.matches(b))
     }
 }

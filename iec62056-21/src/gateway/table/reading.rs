@@ -24,20 +24,20 @@ impl PowerOfTen {
 
 /// What an exchange has brought for one row.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reading {
+pub(in crate::gateway) enum Reading {
     Missing,
     Good(i32),
     /// The meter marks it as not valid.
     Doubtful(i32),
-    /// At the limit that it has passed.
+    /// It does not fit 31 bits and a sign. This is the nearest count that does.
     Overflow(i32),
-    /// No number, or one of several.
+    /// It is no number, or the meter sent two different ones.
     Unusable,
 }
 
 impl Reading {
     /// `power` is for a value that has no unit. Places that do not fit are cut off.
-    pub(super) fn of(value: &Value<'_>, power: i8, factor: PowerOfTen) -> Self {
+    pub(in crate::gateway) fn of(value: &Value<'_>, power: i8, factor: PowerOfTen) -> Self {
         let (digits, multiplier) = split(value);
         let limit = if digits.contains(&b'-') { i32::MIN } else { i32::MAX };
         let count = |number: Decimal| {
@@ -52,18 +52,18 @@ impl Reading {
     }
 
     /// A value that comes twice must be the same both times.
-    pub(super) fn add(&mut self, other: Self) {
+    pub(in crate::gateway) fn add(&mut self, other: Self) {
         *self = if [Self::Missing, other].contains(self) { other } else { Self::Unusable };
     }
 
-    pub(super) const fn count(self) -> Option<i32> {
+    pub(in crate::gateway) const fn count(self) -> Option<i32> {
         match self {
             Self::Good(count) | Self::Doubtful(count) | Self::Overflow(count) => Some(count),
             Self::Missing | Self::Unusable => None,
         }
     }
 
-    pub(super) const fn quality(self) -> Quality {
+    pub(in crate::gateway) const fn quality(self) -> Quality {
         match self {
             Self::Good(_) => Quality::empty(),
             Self::Overflow(_) => Quality::INVALID.union(Quality::OVERFLOW),
@@ -73,7 +73,7 @@ impl Reading {
 }
 
 /// The digits, and the power of ten of the unit if there is one. An unknown unit has no multiplier.
-pub(super) fn split<'a>(value: &Value<'a>) -> (&'a [u8], Option<i8>) {
+pub(in crate::gateway) fn split<'a>(value: &Value<'a>) -> (&'a [u8], Option<i8>) {
     let text = value.text().as_bytes();
     if let Some(unit) = value.unit() {
         return (text, Some(Unit::parse(unit.as_bytes()).map_or(0, |(_, power)| power)));

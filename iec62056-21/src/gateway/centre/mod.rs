@@ -1,0 +1,3 @@
+//! The control centre's requests, and their answers.
+
+pub(super) mod requests;
