@@ -2,16 +2,14 @@
 
 use meterwire_line::internal::Writer;
 
-use super::layout::Layout;
-use super::message::{Message, PointAddress};
+use super::message::PointAddress;
 
 const MAGIC: [u8; 4] = *b"MWGS";
 const VERSION: u8 = 1;
 const CRC: crc::Crc<u32, crc::NoTable> = crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
 
-// The kinds of records, besides those of rows.
+/// In place of a record's kind: no more follow.
 const END: u8 = 0;
-const UNSENT: u8 = 0x80;
 
 /// The octets of a [`PointAddress`] in a record.
 const ADDRESS_LEN: usize = 5;
@@ -26,8 +24,8 @@ pub enum RowKind {
     GasEvent = 3,
 }
 
-/// Writes a gateway's state into a buffer: pass it to the gateway's `save`, add the messages that
-/// the control centre has not acknowledged, and [`finish`](Self::finish).
+/// Writes the state of a gateway's rows into a buffer: pass it to the gateway's `save`, and
+/// [`finish`](Self::finish).
 ///
 /// | Octets | Hold |
 /// |---|---|
@@ -36,8 +34,7 @@ pub enum RowKind {
 /// | 1 | The kind 0 |
 /// | 4 | The CRC-32 of all before it, low octet first |
 ///
-/// A record of kind 128 is an unsent ASDU in the layout of -104. One of kind 1 to 127 is a row's
-/// address, as [`PointAddress::from_octets`] takes it, and then the row's state.
+/// A record holds a row's address, as [`PointAddress::from_octets`] takes it, and then the row's state.
 pub struct StateWriter<'a>(Writer<'a>);
 
 /// The buffer cannot hold the state.
@@ -53,8 +50,6 @@ pub struct StateTooLong {
 impl<'a> StateWriter<'a> {
     /// The bytes of a state without records.
     pub const FRAME_LEN: usize = 10;
-    /// The most bytes that an unsent message adds.
-    pub const MESSAGE_LEN: usize = 2 + Message::MAX_LEN;
 
     /// Starts a state at the start of `buffer`.
     pub fn new(buffer: &'a mut [u8]) -> Self {
@@ -62,15 +57,6 @@ impl<'a> StateWriter<'a> {
         writer.bytes(&MAGIC);
         writer.byte(VERSION);
         Self(writer)
-    }
-
-    /// Adds a message that is still to be sent. One that no layout can encode is left out.
-    pub fn add_unsent(&mut self, message: &Message) {
-        let mut asdu = [0; Message::MAX_LEN];
-        if let Ok(len) = message.encode(Layout::IEC104, &mut asdu) {
-            self.0.bytes(&[UNSENT, len as u8]);
-            self.0.bytes(asdu.get(..len).unwrap_or_default());
-        }
     }
 
     /// Adds the state of the row at `address`.
@@ -129,8 +115,7 @@ pub enum RestoreError {
     Checksum,
 }
 
-/// A state from a [`StateWriter`], whose checksum holds. Pass it to the gateway's `restore`, and
-/// queue its [`unsent`](Self::unsent) messages.
+/// A state from a [`StateWriter`], whose checksum holds. Pass it to the gateway's `restore`.
 #[derive(Debug, Clone, Copy)]
 pub struct StoredState<'a> {
     records: &'a [u8],
@@ -159,25 +144,14 @@ impl<'a> StoredState<'a> {
         Ok(Self { records })
     }
 
-    /// The messages that were still to be sent, in their order.
-    pub fn unsent(&self) -> impl Iterator<Item = Message> + use<'a> {
-        self.records_of(UNSENT)
-            .filter_map(|asdu| Message::from_asdu(&Layout::IEC104.parse(asdu).ok()?).ok())
-    }
-
     /// The address and the state of each row of this kind.
     #[doc(hidden)]
     pub fn rows(&self, kind: RowKind) -> impl Iterator<Item = (PointAddress, &'a [u8])> + use<'a> {
-        self.records_of(kind as u8).filter_map(|record| {
-            let (&address, state) = record.split_first_chunk()?;
-            Some((PointAddress::from_octets(address), state))
-        })
-    }
-
-    fn records_of(&self, wanted: u8) -> impl Iterator<Item = &'a [u8]> + use<'a> {
         let mut rest = self.records;
-        core::iter::from_fn(move || next_record(&mut rest))
-            .filter_map(move |(kind, record)| (kind == wanted).then_some(record))
+        core::iter::from_fn(move || next_record(&mut rest)).filter_map(move |(found, record)| {
+            let (&address, state) = record.split_first_chunk()?;
+            (found == kind as u8).then_some((PointAddress::from_octets(address), state))
+        })
     }
 }
 

@@ -5,21 +5,15 @@ use iec870_5::telecontrol::*;
 const AT: PointAddress = PointAddress::new(0x0102, 0x03_0405);
 
 /// Version 1. Its CRC is from Python's `zlib.crc32`.
-const STORED: [u8; 35] = [
+const STORED: [u8; 19] = [
     b'M', b'W', b'G', b'S', 1, //
     1, 7, 2, 1, 5, 4, 3, 0xAA, 0xBB, //
-    128, 14, 15, 1, 3, 0, 2, 1, 5, 4, 3, 42, 0, 0, 0, 0, //
-    0, 0xc3, 0x97, 0x16, 0x1b,
+    0, 0x62, 0x96, 0xa2, 0xe2,
 ];
-
-fn unsent() -> Message {
-    Message::new(Cause::SPONTANEOUS, AT, Value::Counter(Counter::new(42)), None)
-}
 
 fn write(buffer: &mut [u8]) -> Result<usize, StateTooLong> {
     let mut writer = StateWriter::new(buffer);
     writer.add_row(RowKind::MeterCounter, AT, [0xAA, 0xBB]);
-    writer.add_unsent(&unsent());
     writer.finish()
 }
 
@@ -31,7 +25,6 @@ fn version_1_is_written_and_read_whatever_follows_it() {
     let state = StoredState::parse(&page).unwrap();
     assert!(state.rows(RowKind::MeterCounter).eq([(AT, &[0xAA, 0xBB][..])]));
     assert_eq!(state.rows(RowKind::GasCounter).count(), 0);
-    assert!(state.unsent().eq([unsent()]));
     assert_eq!(StateWriter::new(&mut page).finish(), Ok(StateWriter::FRAME_LEN));
 }
 
