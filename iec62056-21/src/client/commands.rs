@@ -209,6 +209,12 @@ impl<const N: usize> Client<N> {
         is_break
     }
 
+    /// What the meter has shown of its check. A gateway keeps it for each of its meters.
+    #[cfg(feature = "gateway")]
+    pub(crate) fn evidence(&mut self) -> &mut crate::decoder::CheckEvidence {
+        self.link.receiver.evidence()
+    }
+
     fn request(
         &mut self,
         address: &Address,

@@ -5,6 +5,7 @@ mod meter;
 mod support;
 
 mod archive;
+mod block_checks;
 mod clock;
 mod counters;
 mod faulty_lines;
@@ -12,3 +13,4 @@ mod polling;
 mod previous_values;
 mod standby;
 mod tables;
+mod units;

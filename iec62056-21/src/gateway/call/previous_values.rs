@@ -15,7 +15,8 @@ use crate::gateway::archive::question::{Findings, Question};
 use crate::gateway::event::Error;
 use crate::gateway::table::archive::{ArchiveSource, Dating};
 use crate::gateway::table::counter::CounterPoint;
-use crate::gateway::table::reading::{self, Reading};
+use crate::gateway::table::multiplier::split;
+use crate::gateway::table::reading::Reading;
 use crate::gateway::table::tables::Rows;
 use crate::value::{BillingPeriod, Obis};
 
@@ -50,7 +51,7 @@ struct Seen {
 
 impl PreviousValues {
     pub(super) fn new(question: Question, found: Findings, rows: &mut Rows<'_>) -> Self {
-        rows.counters().for_each(|row| row.multiplier = row.default_multiplier.get());
+        rows.counters().for_each(|row| row.multiplier = row.default_multiplier.as_multiplier());
         Self { question, pass: Pass::First, seen: Seen::default(), found }
     }
 
@@ -98,7 +99,7 @@ impl PreviousValues {
 
     /// Only the unit of a current value matters.
     fn take_current(&mut self, set: &DataSet<'_>, row: &mut CounterPoint) {
-        let multiplier = reading::split(&set.value).1.unwrap_or(row.multiplier);
+        let multiplier = split(&set.value).1.unwrap_or(row.multiplier);
         self.seen.is_out_of_order |=
             multiplier != row.multiplier && row.reading != Reading::Missing;
         row.multiplier = multiplier;

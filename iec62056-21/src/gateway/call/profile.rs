@@ -155,7 +155,7 @@ impl ProfileReading {
                 counter.source_in(&self.question.archive)
                 && let Some(channel) = row.channels().nth(channel.into())
             {
-                let multiplier = counter.default_multiplier.get();
+                let multiplier = counter.default_multiplier.as_multiplier();
                 counter.reading.add(
                     match Reading::of(&channel.value, multiplier, counter.factor) {
                         Reading::Good(count) if is_unsound => Reading::Doubtful(count),

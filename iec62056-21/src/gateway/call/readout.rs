@@ -24,7 +24,11 @@ impl Readout {
         let Event::Data(Data::Set(set @ DataSet { index: 0, .. })) = event else { return };
         let decoded = set.obis().ok();
         for row in rows.counters().filter(|row| row.code.matches(set.code, decoded)) {
-            row.reading.add(Reading::of(&set.value, row.default_multiplier.get(), row.factor));
+            row.reading.add(Reading::of(
+                &set.value,
+                row.default_multiplier.as_multiplier(),
+                row.factor,
+            ));
         }
     }
 

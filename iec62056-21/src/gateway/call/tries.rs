@@ -94,6 +94,7 @@ impl Call {
         self.stage = Stage::Asking;
         self.identity = Identity::Nobody;
         context.bus.start_try();
+        *context.bus.client.evidence() = context.rows.station.evidence;
         let error = self.procedure.start(&mut context.rows, context.bus).err()?;
         Some(self.end(Err(error.into())))
     }
@@ -128,6 +129,9 @@ impl Call {
         answer: Answer,
         context: &mut Context<'_, N>,
     ) -> Option<Ended> {
+        if self.identity == Identity::TheStation {
+            context.rows.station.evidence = *context.bus.client.evidence();
+        }
         if let Stage::SigningOff(result) = self.stage {
             return self.end_try(result, context);
         }

@@ -4,6 +4,7 @@ use iec870_5::telecontrol::{Counter, CounterGroup, PointAddress};
 
 use super::archive::{Archive, ArchiveNumber, ArchiveSource};
 use super::code::Code;
+use super::multiplier::Multiplier;
 use super::reading::{PowerOfTen, Reading};
 use super::station::StationNumber;
 
@@ -12,7 +13,8 @@ use super::station::StationNumber;
 /// The count is the meter's number times its unit's multiplier times the factor, cut to a whole
 /// number: `(123.45*kWh)` is 123450. It is marked invalid if it does not fit 31 bits and a sign, and
 /// then stands at the limit. It is also marked invalid, with the last good count or 0, if the readout
-/// fails, lacks the code, holds no number there, or holds two different ones.
+/// fails, lacks the code, holds no number there, or holds two different ones. So it is if the
+/// crate does not know the unit and that plainly has a multiplier, as `Gcal` and `kNm3` do.
 #[derive(Debug, Clone)]
 pub struct CounterPoint {
     pub(in crate::gateway) station: StationNumber,
@@ -26,7 +28,7 @@ pub struct CounterPoint {
     /// Provisional until the exchange that brings it has succeeded.
     pub(in crate::gateway) reading: Reading,
     /// The multiplier of the current value's unit. Previous values come without a unit, and take it.
-    pub(in crate::gateway) multiplier: i8,
+    pub(in crate::gateway) multiplier: Multiplier,
     pub(in crate::gateway) last_good: i32,
     pub(in crate::gateway) sequence: u8,
 }
@@ -44,7 +46,7 @@ impl CounterPoint {
             archive: None,
             archive_address: address,
             reading: Reading::Missing,
-            multiplier: 0,
+            multiplier: Multiplier::Power(0),
             last_good: 0,
             sequence: 0,
         }

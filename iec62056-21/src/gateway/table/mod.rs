@@ -4,6 +4,7 @@ pub(super) mod agenda;
 pub(super) mod archive;
 pub(super) mod code;
 pub(super) mod counter;
+pub(super) mod multiplier;
 pub(super) mod reading;
 pub(super) mod station;
 pub(super) mod tables;

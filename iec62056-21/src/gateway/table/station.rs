@@ -3,6 +3,7 @@
 use core::fmt;
 
 use super::agenda::{Agenda, Purpose};
+use crate::decoder::CheckEvidence;
 use crate::wire::{Address, EncodeError, Field, Identification, Password};
 
 const MAX_IDENTIFICATION_LEN: usize = 32;
@@ -50,6 +51,8 @@ pub struct Station {
     /// Setting its clock failed. That is tried again when the station returns.
     pub(in crate::gateway) owes_clock: bool,
     pub(in crate::gateway) agenda: Agenda,
+    /// Which block check its meter uses, where none is pinned.
+    pub(in crate::gateway) evidence: CheckEvidence,
 }
 
 impl Station {
@@ -66,6 +69,7 @@ impl Station {
             is_failed: false,
             owes_clock: false,
             agenda: Agenda::EMPTY,
+            evidence: CheckEvidence::NONE,
         }
     }
 

@@ -8,6 +8,7 @@ use super::agenda::{Agenda, Purpose};
 use super::archive::{Archive, ArchiveSource};
 use super::counter::CounterPoint;
 use super::station::{Station, StationNumber};
+use crate::decoder::CheckEvidence;
 
 const MAX_STATIONS: usize = 100;
 /// The answer to an archive query counts its values in 16 bits.
@@ -64,6 +65,7 @@ impl Tables<'_> {
             station.is_failed = false;
             station.owes_clock = false;
             station.agenda = Agenda::EMPTY;
+            station.evidence = CheckEvidence::NONE;
         }
         for counter in self.counters.iter_mut() {
             counter.last_good = 0;
