@@ -50,8 +50,8 @@ pub(crate) mod layout;
 mod message;
 mod object;
 mod queue;
-mod system;
 mod stored;
+mod system;
 mod table;
 mod thresholds;
 
@@ -70,6 +70,6 @@ pub use layout::Layout;
 pub use message::{Message, PointAddress, Refusal};
 pub use object::{Object, Value};
 pub use queue::{Kind, Overflow, Queue, RestoreError};
-pub use stored::{RestoreError, RowKind, StateTooLong, StateWriter, StoredState};
+pub use stored::{RowKind, StateError, StateTooLong, StateWriter, StoredState};
 pub use table::{Row, RowFault, Table, TableError, check_distinct};
 pub use thresholds::Thresholds;

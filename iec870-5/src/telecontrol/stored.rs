@@ -97,7 +97,7 @@ impl core::fmt::Debug for StateWriter<'_> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-pub enum RestoreError {
+pub enum StateError {
     /// They do not start like one. Erased flash gives this.
     #[error("this is not the stored state of a gateway")]
     NotAState,
@@ -127,19 +127,19 @@ impl<'a> StoredState<'a> {
     ///
     /// # Errors
     ///
-    /// See [`RestoreError`].
-    pub fn parse(bytes: &'a [u8]) -> Result<Self, RestoreError> {
-        let records = match bytes.strip_prefix(&MAGIC).ok_or(RestoreError::NotAState)? {
+    /// See [`StateError`].
+    pub fn parse(bytes: &'a [u8]) -> Result<Self, StateError> {
+        let records = match bytes.strip_prefix(&MAGIC).ok_or(StateError::NotAState)? {
             [VERSION, records @ ..] => records,
-            &[found, ..] => return Err(RestoreError::Version { found }),
-            [] => return Err(RestoreError::Truncated),
+            &[found, ..] => return Err(StateError::Version { found }),
+            [] => return Err(StateError::Truncated),
         };
         let mut rest = records;
         while next_record(&mut rest).is_some() {}
-        let &[END, a, b, c, d, ..] = rest else { return Err(RestoreError::Truncated) };
+        let &[END, a, b, c, d, ..] = rest else { return Err(StateError::Truncated) };
         let covered = bytes.get(..=bytes.len() - rest.len()).unwrap_or_default();
         if CRC.checksum(covered) != u32::from_le_bytes([a, b, c, d]) {
-            return Err(RestoreError::Checksum);
+            return Err(StateError::Checksum);
         }
         Ok(Self { records })
     }

@@ -11,6 +11,6 @@ mod iec104_frames;
 mod iec104_station;
 mod link_addresses;
 mod queue;
-mod system_commands;
 mod stored_state;
+mod system_commands;
 mod telecontrol;

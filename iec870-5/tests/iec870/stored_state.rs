@@ -32,7 +32,7 @@ fn version_1_is_written_and_read_whatever_follows_it() {
 fn a_short_buffer_tells_the_length_and_no_damage_passes() {
     for len in 0..STORED.len() {
         assert_eq!(write(&mut vec![0; len]).unwrap_err().needed, STORED.len());
-        let cause = if len < 4 { RestoreError::NotAState } else { RestoreError::Truncated };
+        let cause = if len < 4 { StateError::NotAState } else { StateError::Truncated };
         assert_eq!(StoredState::parse(&STORED[..len]).unwrap_err(), cause);
     }
     for bit in 0..STORED.len() * 8 {
@@ -40,7 +40,7 @@ fn a_short_buffer_tells_the_length_and_no_damage_passes() {
         damaged[bit / 8] ^= 1 << (bit % 8);
         assert!(StoredState::parse(&damaged).is_err(), "{bit}");
     }
-    assert_eq!(StoredState::parse(b"MWGS\x02").unwrap_err(), RestoreError::Version { found: 2 });
+    assert_eq!(StoredState::parse(b"MWGS\x02").unwrap_err(), StateError::Version { found: 2 });
 }
 
 #[test]
