@@ -209,6 +209,12 @@ impl<const N: usize> Client<N> {
         is_break
     }
 
+    /// At the [`End`](super::Event::End) of a readout: has a break follow it, at the readout's rate.
+    #[cfg(feature = "gateway")]
+    pub(crate) fn request_break(&mut self) {
+        self.link.meter.needs_break = true;
+    }
+
     /// What the meter has shown of its check. A gateway keeps it for each of its meters.
     #[cfg(feature = "gateway")]
     pub(crate) fn evidence(&mut self) -> &mut crate::decoder::CheckEvidence {

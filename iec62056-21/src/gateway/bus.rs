@@ -14,6 +14,8 @@ pub(super) struct Bus<const N: usize> {
     pub(super) client: Client<N>,
     /// When the client last asked to be woken.
     pub(super) deadline: Option<Instant>,
+    /// The settings that the client has.
+    config: client::Config,
     has_several_meters: bool,
     /// The caller has taken only a part of a message.
     is_mid_message: bool,
@@ -29,6 +31,7 @@ impl<const N: usize> Bus<N> {
         Self {
             client: Client::with_capacity(config),
             deadline: None,
+            config,
             has_several_meters: meters > 1,
             is_mid_message: false,
             spare_breaks: 0,
@@ -36,7 +39,29 @@ impl<const N: usize> Bus<N> {
         }
     }
 
-    pub(super) const fn start_try(&mut self) {
+    /// Gives the client these settings, if it has others. It must be between exchanges.
+    pub(super) fn configure(&mut self, config: client::Config) {
+        if config != self.config {
+            self.config = config;
+            self.reset_port();
+        }
+    }
+
+    /// Has the caller set the port anew.
+    pub(super) fn reset_port(&mut self) {
+        _ = self.client.set_config(self.config);
+    }
+
+    /// Has a break follow the readout that has just ended. After a good one, a single break will do.
+    pub(super) fn end_with_break(&mut self, was_good: bool) {
+        self.client.request_break();
+        if was_good {
+            self.spare_breaks = 0;
+        }
+    }
+
+    pub(super) fn start_try(&mut self, config: client::Config) {
+        self.configure(config);
         self.spare_breaks = if self.has_several_meters { BREAKS_ON_A_BUS - 1 } else { 0 };
     }
 

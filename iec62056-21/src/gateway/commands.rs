@@ -1,6 +1,6 @@
-//! What the caller and the control centre can ask of a gateway.
+//! What the caller can ask of a gateway.
 
-use iec870_5::telecontrol::{Asdu, InvalidTime, Message, Refusal, Value};
+use iec870_5::telecontrol::{InvalidTime, RowKind, StateWriter, StoredState};
 use iec870_5::wire::DateTime;
 use meterwire_line::Instant;
 use meterwire_line::internal::trace;
@@ -12,30 +12,10 @@ use super::schedule::is_set;
 use super::standby::Standby;
 use super::state::Role;
 use super::table::agenda::Purpose;
+use super::table::counter::STORED_LEN;
 use super::table::station::{Station, StationNumber};
 
 impl<const N: usize> Gateway<'_, N> {
-    /// Takes an ASDU from the control centre. Its answers come as [`Event::Asdu`].
-    ///
-    /// | TI | Is | Answer |
-    /// |---|---|---|
-    /// | 101 | A counter interrogation, without freeze or reset | The meters are read, and their counters sent with the next sequence number |
-    /// | 33, 7 | A query of an [`Archive`](super::Archive) | See there |
-    /// | 103 | A clock synchronisation | As [`set_clock`](Self::set_clock), and a confirmation |
-    /// | 100 | A station interrogation | Confirmation and termination, since counters take no part in it |
-    ///
-    /// # Errors
-    ///
-    /// Send the [`Refusal::answer`]. One counter interrogation runs at a time. A standby takes only
-    /// the time, and an archive query needs the clock.
-    pub fn handle_asdu(&mut self, now: Instant, asdu: &Asdu<'_>) -> Result<(), Refusal> {
-        let taken = Message::from_asdu(asdu).and_then(|request| self.take_request(now, request));
-        if let Err(refusal) = taken {
-            trace!("gateway: refused an ASDU of type {}: {:?}", asdu.type_id.get(), refusal);
-        }
-        taken
-    }
-
     /// Says that it is `time` at `now`, in local time with its summer time flag. Until then time tags
     /// are marked invalid. Repeat it as often as the monotonic clock needs, and when the season changes.
     ///
@@ -66,7 +46,7 @@ impl<const N: usize> Gateway<'_, N> {
     ///
     /// # Errors
     ///
-    /// The station is not known, the gateway is a standby, or its own clock is not set.
+    /// The station is not known or pushes, the gateway is a standby, or its own clock is not set.
     pub fn set_station_clock(
         &mut self,
         now: Instant,
@@ -74,6 +54,9 @@ impl<const N: usize> Gateway<'_, N> {
     ) -> Result<(), CommandError> {
         if !is_set(&self.clock, now) {
             return Err(CommandError::ClockNotSet);
+        }
+        if self.tables.station(station).is_some_and(|station| station.pushes.is_some()) {
+            return Err(CommandError::PushesOnly);
         }
         self.call(station, Purpose::Clock)?;
         self.schedule.plan_clocks(now, &self.clock, self.tables.stations);
@@ -120,12 +103,18 @@ impl<const N: usize> Gateway<'_, N> {
         }
         if is_standby {
             trace!("gateway: active -> standby");
-            self.role = Role::Standby(Standby::new(now, &self.config));
+            let resting = self.tables.resting_config(self.config.client);
+            self.role =
+                Role::Standby(Standby::new(now, resting.parity, self.config.standby_timeout));
+            if self.activity.is_idle() {
+                self.bus.configure(resting);
+            }
             self.schedule.stop_cycle();
-            self.drop_work();
+            self.outbox.drop_asdus();
+            self.drop_calls();
         } else {
             trace!("gateway: standby -> active");
-            self.role = Role::Active(Requests::NONE);
+            self.role = Role::Active(Requests::default());
             self.schedule.take_over(now + self.config.takeover_delay);
         }
     }
@@ -140,47 +129,32 @@ impl<const N: usize> Gateway<'_, N> {
         self.tables.stations
     }
 
-    fn take_request(&mut self, now: Instant, request: Message) -> Result<(), Refusal> {
-        let (tables, reply) = (&mut self.tables, &mut self.outbox.reply);
-        match (request.object.value, &mut self.role) {
-            (Value::ClockSync(_), _) => self.synchronize(now, request),
-            (_, Role::Standby(_)) => Err(Refusal::Unavailable),
-            (Value::BitString(..), Role::Active(requests)) => requests.query_archive(
-                request,
-                self.clock.tag(now),
-                self.config.zone,
-                tables,
-                reply,
-            ),
-            (_, Role::Active(requests)) => requests.interrogate(request, tables),
+    /// Writes each counter's sequence number, last good count and frozen count: 25 bytes a counter.
+    ///
+    /// Call it when `poll` has said `Wait` after counters, and store it together with the link's queue
+    /// before they are sent. Then no count is lost, and no sequence number stands for two counts.
+    pub fn save(&self, state: &mut StateWriter<'_>) {
+        for row in self.tables.counters.iter() {
+            state.add_row(RowKind::MeterCounter, row.address, row.stored());
         }
     }
 
-    fn synchronize(&mut self, now: Instant, request: Message) -> Result<(), Refusal> {
-        if self.outbox.reply.is_some() {
-            return Err(Refusal::Busy);
+    /// Takes back what [`save`](Self::save) wrote, before the first `poll`. Counters are found by their
+    /// address, so the table may have changed.
+    pub fn restore(&mut self, state: &StoredState<'_>) {
+        for (address, stored) in state.rows(RowKind::MeterCounter) {
+            let row = self.tables.counters.iter_mut().find(|row| row.address == address);
+            if let (Some(row), Some(stored)) = (row, stored.first_chunk::<STORED_LEN>()) {
+                row.restore(stored);
+            }
         }
-        let was_set = is_set(&self.clock, now);
-        let confirmation = self.clock.synchronize(now, request, self.tables.common_addresses())?;
-        self.outbox.reply = Some(confirmation);
-        self.on_clock_set(now, was_set);
-        Ok(())
     }
 
-    fn on_clock_set(&mut self, now: Instant, was_set: bool) {
+    pub(super) fn on_clock_set(&mut self, now: Instant, was_set: bool) {
         self.schedule.plan_clocks(now, &self.clock, self.tables.stations);
         if !was_set {
             self.schedule.align_cycle(now, &self.clock);
         }
-    }
-
-    /// Aborts the running call, and forgets every call that is due but for clock settings.
-    fn drop_work(&mut self) {
-        self.outbox.drop_asdus();
-        for station in self.tables.stations.iter_mut() {
-            station.agenda.keep_only(Purpose::Clock);
-        }
-        self.activity.abandon(&mut self.bus);
     }
 
     fn call(&mut self, station: StationNumber, purpose: Purpose) -> Result<(), CommandError> {

@@ -7,6 +7,21 @@ use super::archive::zone::Zone;
 use crate::client;
 use crate::wire::CheckKind;
 
+/// When a readout is followed by a break (`B0`). The standard needs none, but some meters stay at the
+/// readout's rate without it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ReadoutBreak {
+    /// After none.
+    #[default]
+    Never,
+    /// After one that was damaged or cut short.
+    AfterFailure,
+    /// After each.
+    Always,
+}
+
 /// How a [`Gateway`](super::Gateway) behaves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -18,6 +33,7 @@ pub struct Config {
     pub(super) zone: Zone,
     pub(super) standby_timeout: Option<Duration>,
     pub(super) takeover_delay: Duration,
+    pub(super) readout_break: ReadoutBreak,
 }
 
 impl Default for Config {
@@ -48,11 +64,13 @@ impl Config {
             zone: Zone::CENTRAL_EUROPE,
             standby_timeout: None,
             takeover_delay: Duration::ZERO,
+            readout_break: ReadoutBreak::Never,
         }
     }
 
-    /// The line's rate, parity and timers. Start from [`CLIENT`](Self::CLIENT). Whatever these say,
-    /// a readout without a check is not passed on.
+    /// The line's rate, parity and timers, for stations without [their own](super::Station::with_client).
+    /// Start from [`CLIENT`](Self::CLIENT). Whatever these say, a readout without a check is passed on
+    /// only if [its station](super::Station::with_block_check) allows that.
     #[must_use]
     pub const fn with_client(self, client: client::Config) -> Self {
         Self { client, ..self }
@@ -78,6 +96,12 @@ impl Config {
     #[must_use]
     pub const fn with_retries(self, retries: u8) -> Self {
         Self { retries, ..self }
+    }
+
+    /// When a readout is followed by a break. Default: never.
+    #[must_use]
+    pub const fn with_readout_break(self, readout_break: ReadoutBreak) -> Self {
+        Self { readout_break, ..self }
     }
 
     /// The local time of archive queries. Default: central Europe's, with summer time.

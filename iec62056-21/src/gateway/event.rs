@@ -51,6 +51,8 @@ pub enum Task {
     Clock,
     /// Its part of an archive query.
     Archive,
+    /// Only its measured values: from a push, or for a station interrogation or a read command.
+    Measurands,
 }
 
 /// Why an exchange with a station failed.
@@ -94,4 +96,7 @@ pub enum CommandError {
     /// The gateway does not know the time.
     #[error("the gateway's clock is not set")]
     ClockNotSet,
+    /// The station's meter [pushes](super::Station::with_pushes), and takes no commands.
+    #[error("the station takes no commands")]
+    PushesOnly,
 }

@@ -13,8 +13,10 @@ use super::event::Event;
 use super::report::Report;
 use super::schedule::Schedule;
 use super::state::{Activity, Outbox, Role};
+use super::table::agenda::Purpose;
 use super::table::archive::Archive;
 use super::table::counter::CounterPoint;
+use super::table::measurand::Measurand;
 use super::table::station::Station;
 use super::table::tables::Tables;
 use crate::client;
@@ -67,20 +69,59 @@ impl<'t, const N: usize> Gateway<'t, N> {
         counters: &'t mut [CounterPoint],
         archives: &'t [Archive],
     ) -> Result<Self, TableError> {
-        let mut tables = Tables { stations, counters, archives };
+        let mut tables = Tables { stations, counters, measurands: &mut [], archives };
         tables.check(config.layout)?;
         tables.reset();
         Ok(Self {
             config,
             clock: Clock::UNSET,
             schedule: Schedule::new(config.cycle),
-            bus: Bus::new(config.client, tables.stations.len()),
+            bus: Bus::new(tables.resting_config(config.client), tables.stations.len()),
             tables,
             activity: Activity::Idle,
-            role: Role::Active(Requests::NONE),
+            role: Role::Active(Requests::default()),
             outbox: Outbox::default(),
             is_line_failed: false,
         })
+    }
+
+    /// Gives it the table of measured values, in place of none. Call it before the first `poll`: it
+    /// starts the gateway's work anew, as a reset of the process does.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Gateway::new), or a threshold is negative. The gateway then stays as it was.
+    pub fn set_measurands(&mut self, measurands: &'t mut [Measurand]) -> Result<(), TableError> {
+        let before = core::mem::replace(&mut self.tables.measurands, measurands);
+        if let Err(error) = self.tables.check(self.config.layout) {
+            self.tables.measurands = before;
+            return Err(error);
+        }
+        self.activity.forget_measurands();
+        self.restart();
+        Ok(())
+    }
+
+    /// Aborts the running call, and forgets every call that is due but for clock settings.
+    pub(super) fn drop_calls(&mut self) {
+        for station in self.tables.stations.iter_mut() {
+            station.agenda.keep_only(Purpose::Clock);
+        }
+        self.activity.abandon(&mut self.bus);
+    }
+
+    /// Drops the centre's requests, and reads and sends everything anew. Counters keep their state.
+    pub(super) fn restart(&mut self) {
+        self.tables.measurands.iter_mut().for_each(Measurand::reset);
+        for station in self.tables.stations.iter_mut() {
+            station.read_at = None;
+            station.sent_failure = None;
+        }
+        if let Role::Active(requests) = &mut self.role {
+            *requests = Requests::default();
+            self.schedule.restart_cycle();
+            self.drop_calls();
+        }
     }
 
     /// Works until there is an output for the caller, or nothing to do. Returns whether there is one.
@@ -124,9 +165,16 @@ impl<'t, const N: usize> Gateway<'t, N> {
                     {
                         call.on_event(&event, now, &self.clock, &mut rows);
                     }
-                    if matches!(event, client::Event::Identification(_)) && self.is_line_failed {
-                        self.is_line_failed = false;
-                        self.outbox.notice = Some(Event::LineReturned);
+                    match event {
+                        client::Event::Identification(_) if self.is_line_failed => {
+                            self.is_line_failed = false;
+                            self.outbox.notice = Some(Event::LineReturned);
+                        }
+                        client::Event::End(end) => self.step_call(now, |call, context| {
+                            call.on_end(end.verdict, context);
+                            None
+                        }),
+                        _ => {}
                     }
                 }
             }
@@ -136,7 +184,10 @@ impl<'t, const N: usize> Gateway<'t, N> {
     /// Idle to Calling. `None` unless a call has started.
     fn start_call(&mut self, now: Instant) -> Option<()> {
         let requests = self.role.requests().filter(|_| self.activity.is_idle())?;
-        let (index, purpose) = self.schedule.next_call(now, &self.clock, self.tables.stations)?;
+        let (index, purpose) = match self.tables.has_pushes() {
+            true => (0, Purpose::Push),
+            false => self.schedule.next_call(now, &self.clock, self.tables.stations)?,
+        };
         let place = self.tables.locate(index)?;
         let mut rows = self.tables.rows(&place)?;
         trace!("gateway: idle -> calling station {} for {:?}", rows.station.number.get(), purpose);
@@ -156,7 +207,14 @@ impl<'t, const N: usize> Gateway<'t, N> {
         let Activity::Calling(call) = &mut self.activity else { return };
         let Some(rows) = self.tables.rows(&call.place) else { return };
         let (config, clock, bus) = (&self.config, &self.clock, &mut self.bus);
-        if let Some(ended) = step(call, &mut Context { now, config, clock, rows, bus }) {
+        if let Some(mut ended) = step(call, &mut Context { now, config, clock, rows, bus }) {
+            // A push serves whatever has fallen due while it was awaited.
+            if ended.purpose == Purpose::Push
+                && !ended.is_abandoned
+                && let Some((_, due)) = self.schedule.next_call(now, clock, self.tables.stations)
+            {
+                ended.purpose = due;
+            }
             trace!("gateway: calling -> reporting {:?}", ended.result);
             self.activity = Activity::Reporting(Report(ended));
         }
@@ -172,12 +230,17 @@ impl<'t, const N: usize> Gateway<'t, N> {
             if let None | Some(Event::Finished { .. }) = event {
                 trace!("gateway: reporting -> idle");
                 self.activity = Activity::Idle;
+                if let Role::Standby(_) = self.role {
+                    self.bus.configure(self.tables.resting_config(self.config.client));
+                }
             }
             return event;
         }
         let answer = self.outbox.reply.take().or_else(|| {
-            let is_idle = self.activity.is_idle();
-            self.role.requests()?.next_message(&mut self.tables, is_idle, || self.clock.tag(now))
+            let (is_idle, is_held) = (self.activity.is_idle(), self.schedule.holds_answers);
+            self.role
+                .requests()?
+                .next_message(&mut self.tables, is_idle, is_held, || self.clock.tag(now))
         });
         answer.map(Event::Asdu)
     }

@@ -1,7 +1,7 @@
-//! Up to 100 meters on one line, as counters and archives of IEC 60870-5-101 and -104.
+//! Up to 100 meters on one line, as counters, measured values and archives of IEC 60870-5-101 and -104.
 //!
-//! The [`Gateway`] works the meters' line as a [`Machine`](crate::line::Machine). The link to the control centre is yours:
-//! give its ASDUs to [`handle_asdu`](Gateway::handle_asdu), and send it each [`Event::Asdu`].
+//! The [`Gateway`] works the meters' line as a [`Machine`](crate::line::Machine). Take the link to the control centre from
+//! [`iec870_5`], or bring your own: give its ASDUs to [`handle_asdu`](Gateway::handle_asdu), and send it each [`Event::Asdu`].
 //!
 //! ```
 //! use iec62056_21::gateway::telecontrol::{Layout, Message, PointAddress};
@@ -52,7 +52,7 @@
 //!                                │   ▲                               the station's failure or return,
 //!                     a try fails└───┘a retry is left                its values, then Finished
 //!
-//!   Readout          read out
+//!   Readout          read out, or take the next push
 //!   PreviousValues   read out ─► read out again, if a value came before its date or its unit
 //!   ClockSetting     sign on ─► password ─► time ─► date ─► break
 //!   ProfileReading   sign on ─► password ─► one window after another ─► break
@@ -69,23 +69,27 @@
 //!
 //! | Procedure | What follows, before [`Event::Finished`] |
 //! |---|---|
-//! | Readout | [`Event::StationFailed`], if that is news, and the counters, marked invalid |
+//! | Readout | [`Event::StationFailed`], if that is news; the counters, marked invalid; the measured values, marked as not topical |
 //! | Clock setting | Nothing. It is repeated when the station next returns from a failure, and at 00:05 |
 //! | Previous values, profile | Nothing. The archive's answer has this station's values marked invalid |
 //!
 //! # Order
 //!
 //! A call is finished with its retries before the next. Then come archive queries, counter
-//! interrogations, clock settings, requested readouts and the cycle, in that order, and each from the
-//! lowest station number up. Every readout ends with its counters, good or
-//! [marked invalid](CounterPoint). Nothing is passed on before the block check holds.
+//! interrogations, readouts that an answer waits for, clock settings, requested readouts and the cycle,
+//! in that order, and each from the lowest station number up. A readout ends with its counters, good or
+//! [marked invalid](CounterPoint), and its [measured values](Measurand) that have changed. Nothing is
+//! passed on before the block check holds.
 //!
-//! There is no queue of ASDUs: while the link cannot take another, do not poll.
+//! The gateway has no queue of ASDUs. Push them into the link's [`Queue`](telecontrol::Queue), and call
+//! [`hold_answers`](Gateway::hold_answers) while that is short of room. Without a queue, do not poll
+//! while the link cannot take another.
 
 // `machine` holds the state. `schedule` picks the next station, `call` works it over the `bus`, and
 // `report` hands out what came of it. `centre` answers the control centre. All keep the state of
 // each row in the caller's `table`.
 mod archive;
+mod asdus;
 mod bus;
 mod call;
 mod centre;
@@ -100,7 +104,7 @@ mod state;
 mod table;
 
 pub use archive::zone::Zone;
-pub use config::Config;
+pub use config::{Config, ReadoutBreak};
 pub use event::{CommandError, Error, Event, Task};
 #[doc(no_inline)]
 pub use iec870_5::telecontrol;
@@ -108,5 +112,6 @@ pub use machine::Gateway;
 pub use table::archive::{Archive, ArchiveNumber, ArchiveSource, Dating};
 pub use table::code::Code;
 pub use table::counter::CounterPoint;
+pub use table::measurand::Measurand;
 pub use table::reading::PowerOfTen;
 pub use table::station::{Station, StationNumber};

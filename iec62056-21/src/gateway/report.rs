@@ -1,7 +1,8 @@
 //! `Report`: hands out what came of a call, one event at a time. It waits for nothing.
 //!
-//! After a readout: the station's failure or return if that is news, then its counters. After any
-//! call, last, [`Event::Finished`]. An abandoned call gives only that.
+//! After a readout: the station's failure or return if that is news, its counters, and the measured
+//! values that have changed. After any call, last, [`Event::Finished`]. An abandoned call gives only
+//! that.
 
 use iec870_5::telecontrol::{Cause, Interrogation, Message, Value};
 use iec870_5::wire::DateTime;
@@ -11,7 +12,8 @@ use super::call::tries::Ended;
 use super::centre::requests::Requests;
 use super::event::{Error, Event, Task};
 use super::table::agenda::Purpose;
-use super::table::station::{Station, StationNumber};
+use super::table::counter::CounterPoint;
+use super::table::station::Station;
 use super::table::tables::Tables;
 
 /// Rows that have been reported are taken off the front of the call's place.
@@ -49,51 +51,86 @@ impl Report {
             }
             Summary::Readout { read_at } => {
                 if let Some(requests) = requests {
-                    if let Some(change) = note_result(rows.station, result) {
-                        return Some(change);
-                    }
-                    let asked = requests.counters.filter(|_| purpose == Purpose::Interrogation);
-                    if let Some(message) = self.next_counter(tables, station, read_at, asked) {
-                        return Some(Event::Asdu(message));
+                    let news = station_news(rows.station, result, read_at);
+                    let asked = requests.counter_interrogation();
+                    let event =
+                        news.or_else(|| self.next_value(tables, read_at, asked).map(Event::Asdu));
+                    if event.is_some() {
+                        return event;
                     }
                 }
-                Task::Readout
+                let sends_counters = !matches!(purpose, Purpose::Refresh | Purpose::Push);
+                if sends_counters { Task::Readout } else { Task::Measurands }
             }
         };
         Some(Event::Finished { station, task, result })
     }
 
-    /// `asked` is the counter interrogation that the station was read for.
-    fn next_counter(
+    fn next_value(
         &mut self,
         tables: &mut Tables<'_>,
-        station: StationNumber,
         read_at: DateTime,
-        asked: Option<Interrogation>,
+        asked: Option<&Interrogation>,
     ) -> Option<Message> {
-        self.0.place.counters.find_map(|index| {
-            let row = tables.counters.get_mut(index).filter(|row| row.station == station)?;
-            let counter = row.take_counter();
-            let Some(asked) = asked else {
-                let value = Value::Counter(counter);
-                return Some(Message::new(Cause::SPONTANEOUS, row.address, value, Some(read_at)));
-            };
-            let value = Value::Counter(counter.with_sequence(row.sequence));
-            let is_meant = asked.covers_counter(row.address.common, row.group);
-            is_meant.then(|| asked.answer(row.address, value, read_at))
-        })
+        while let Some(row) = tables.next_counter(&mut self.0.place) {
+            row.end_readout();
+            if let Some(message) = counter_message(row, self.0.purpose, read_at, asked) {
+                return Some(message);
+            }
+        }
+        while let Some(row) = tables.next_measurand(&mut self.0.place) {
+            if row.end_readout(self.0.result.is_ok()) {
+                return Some(Message::new(
+                    Cause::SPONTANEOUS,
+                    row.address,
+                    row.send(),
+                    Some(read_at),
+                ));
+            }
+        }
+        None
     }
 }
 
-/// Notes how a readout ended. Returns the station's failure or return, if that is news.
-fn note_result(row: &mut Station, result: Result<(), Error>) -> Option<Event> {
+/// Notes how a readout ended. Returns the station's failure or return, and when it is called again
+/// the new state of the failure point, each only if it is news.
+fn station_news(row: &mut Station, result: Result<(), Error>, read_at: DateTime) -> Option<Event> {
     let station = row.number;
+    row.read_at = Some(read_at);
+    row.agenda.remove(Purpose::Refresh);
     match result {
-        Ok(()) => row.note_return().then_some(Event::StationReturned { station }),
-        Err(_) if row.is_failed => None,
-        Err(error) => {
+        Ok(()) if row.note_return() => return Some(Event::StationReturned { station }),
+        Err(error) if !row.is_failed => {
             row.is_failed = true;
-            Some(Event::StationFailed { station, error })
+            if row.reports_failure {
+                return Some(Event::StationFailed { station, error });
+            }
         }
+        _ => {}
     }
+    let address = row.failure_point.filter(|_| row.sent_failure != Some(row.shows_failure()))?;
+    Some(Event::Asdu(Message::new(Cause::SPONTANEOUS, address, row.send_failure(), Some(read_at))))
+}
+
+/// What is sent of a counter that has just been read. `asked` is the running counter interrogation.
+fn counter_message(
+    row: &mut CounterPoint,
+    purpose: Purpose,
+    read_at: DateTime,
+    asked: Option<&Interrogation>,
+) -> Option<Message> {
+    let asked = asked.filter(|asked| asked.covers_counter(row.address.common, row.group));
+    let numbered = row.latest.with_sequence(row.sequence);
+    let counter = match (purpose, asked) {
+        (Purpose::Request | Purpose::Cycle, _) => row.latest,
+        (Purpose::Interrogation, Some(asked)) if row.frozen.is_none() => {
+            return Some(asked.answer(row.address, Value::Counter(numbered), read_at));
+        }
+        (Purpose::Freeze, Some(_)) => {
+            row.frozen = Some((numbered, read_at));
+            numbered
+        }
+        _ => return None,
+    };
+    Some(Message::new(Cause::SPONTANEOUS, row.address, Value::Counter(counter), Some(read_at)))
 }

@@ -15,6 +15,8 @@ const MIDNIGHT_MARGIN_MILLIS: u32 = 5 * 60_000;
 pub(super) struct Schedule {
     period: Option<Duration>,
     round: Round,
+    /// The link has no room for answers, so no call is started that only serves one.
+    pub(super) holds_answers: bool,
     /// The end of the takeover delay.
     silent_until: Option<Instant>,
     /// The timer for the next 00:05.
@@ -43,6 +45,7 @@ impl Schedule {
         Self {
             period,
             round: Round::Due,
+            holds_answers: false,
             silent_until: None,
             clocks_at: None,
             next_clock_day: None,
@@ -66,6 +69,10 @@ impl Schedule {
 
     pub(super) const fn stop_cycle(&mut self) {
         self.round = Round::Stopped;
+    }
+
+    pub(super) const fn restart_cycle(&mut self) {
+        self.round = Round::Due;
     }
 
     /// Starts a round, and no call before `first_call`.
@@ -118,10 +125,20 @@ impl Schedule {
             let due =
                 stations.iter().enumerate().filter(|(_, station)| station.agenda.has(purpose));
             let (index, _) = due.min_by_key(|(_, station)| station.number)?;
-            let must_wait = purpose == Purpose::Clock && self.is_near_midnight(now, clock);
+            let must_wait = match purpose {
+                Purpose::Clock => self.is_near_midnight(now, clock),
+                _ => self.holds_answers && purpose.is_for_bulk_answer(),
+            };
             (!must_wait).then_some((index, purpose))
         })?;
         let agenda = &mut stations.get_mut(index)?.agenda;
+        // One readout serves a request, the cycle and a waiting answer alike.
+        let purpose = match purpose {
+            Purpose::Refresh if agenda.has(Purpose::Request) => Purpose::Request,
+            Purpose::Refresh if agenda.has(Purpose::Cycle) => Purpose::Cycle,
+            Purpose::Refresh => return Some((index, purpose)),
+            _ => purpose,
+        };
         agenda.remove(purpose);
         if purpose == Purpose::Request {
             agenda.remove(Purpose::Cycle);

@@ -5,7 +5,6 @@
 
 use meterwire_line::{Duration, Instant};
 
-use super::config::Config;
 use super::table::station::{Station, StationNumber};
 use crate::decoder::{self, Decoder};
 use crate::{Address, ParityMode};
@@ -37,8 +36,7 @@ pub(super) struct Heard {
 }
 
 impl<const N: usize> Standby<N> {
-    pub(super) fn new(now: Instant, config: &Config) -> Self {
-        let (parity, timeout) = (config.client.parity, config.standby_timeout);
+    pub(super) fn new(now: Instant, parity: ParityMode, timeout: Option<Duration>) -> Self {
         let deadline = timeout.map(|timeout| now + timeout);
         Self { decoder: decoder(parity), parity, request: Request::NotHeard, timeout, deadline }
     }

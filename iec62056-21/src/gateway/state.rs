@@ -4,7 +4,7 @@ use iec870_5::telecontrol::Message;
 use meterwire_line::Output;
 
 use super::bus::Bus;
-use super::call::tries::Call;
+use super::call::tries::{Call, Ended};
 use super::centre::requests::Requests;
 use super::event::Event;
 use super::report::Report;
@@ -22,6 +22,16 @@ pub(super) enum Activity {
 impl Activity {
     pub(super) const fn is_idle(&self) -> bool {
         matches!(self, Self::Idle)
+    }
+
+    /// The table of measured values has been replaced, so the call's place in it is void.
+    pub(super) const fn forget_measurands(&mut self) {
+        match self {
+            Self::Idle => {}
+            Self::Calling(Call { place, .. }) | Self::Reporting(Report(Ended { place, .. })) => {
+                place.measurands = 0..0;
+            }
+        }
     }
 
     /// Ends the call as soon as it can, and passes none of its values on.

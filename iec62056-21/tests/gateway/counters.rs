@@ -189,14 +189,13 @@ fn sequence_numbers_count_each_groups_interrogations_modulo_32() {
 fn other_commands_are_refused_or_answered_empty() {
     let mut bus = grouped();
     assert_eq!(
-        [0x45, 0x85, 0xC5, 6].map(|code| bus.interrogate(code)),
+        [0x46, 0x85, 0xC5, 6].map(|code| bus.interrogate(code)),
         [Err(Refusal::Unsupported); 4]
     );
     assert_eq!(bus.receive("31 01 06 00 01 00 01 00 00 00 00 00"), Err(Refusal::UnknownType));
     assert_eq!(bus.receive("65 01 06 00 03 00 00 00 00 05"), Err(Refusal::UnknownCommonAddress));
     assert_eq!([4, 1].map(|group| bus.interrogate(group)), [Ok(()), Err(Refusal::Busy)]);
     bus.receive("64 01 06 00 01 00 00 00 00 14").unwrap();
-    let heads: Vec<_> = encoded(&bus.run(30)).iter().map(|asdu| [asdu[0], asdu[2]]).collect();
-    assert_eq!(heads, [[100, 7], [100, 10], [101, 7], [101, 10]]);
+    assert_eq!(heads(&bus.run(30)), [[100, 7], [100, 10], [101, 7], [101, 10]]);
     assert_eq!(bus.sent(), "");
 }

@@ -4,7 +4,8 @@ use std::ops::ControlFlow::Continue;
 
 use iec62056_21::gateway::telecontrol::*;
 use iec62056_21::gateway::{
-    Archive, ArchiveNumber, Config, CounterPoint, Event, Gateway, Station, StationNumber, Task,
+    Archive, ArchiveNumber, Config, CounterPoint, Event, Gateway, Measurand, Station,
+    StationNumber, Task,
 };
 use iec62056_21::iec870_5_103::wire::DateTime;
 use iec62056_21::line::Duration;
@@ -36,6 +37,11 @@ pub(crate) fn counter(station: u8, code: &str, object: u32) -> CounterPoint {
         code.parse().unwrap(),
         PointAddress::new(1, object),
     )
+}
+
+/// Under common address 1.
+pub(crate) fn measurand(station: u8, code: &str, object: u32) -> Measurand {
+    Measurand::new(StationNumber::new(station), code.parse().unwrap(), PointAddress::new(1, object))
 }
 
 pub(crate) fn every(seconds: u64) -> Config {
@@ -74,6 +80,11 @@ impl Bus {
     pub(crate) fn seeded(seed: u64, gateway: Gateway<'static>) -> Self {
         let mut line = Line::new(seed, Faults::default()).with_recording();
         Self { tap: line.attach(OPENING_LINE), line, gateway, meters: Vec::new() }
+    }
+
+    pub(crate) fn with_measurands(mut self, rows: impl IntoIterator<Item = Measurand>) -> Self {
+        self.gateway.set_measurands(Vec::from_iter(rows).leak()).unwrap();
+        self
     }
 
     pub(crate) fn add_meter(&mut self, number: u8, registers: &[&str]) -> &mut Meter {
@@ -184,6 +195,20 @@ pub(crate) fn counters(events: &[Event]) -> Vec<(u32, Counter)> {
 pub(crate) fn counts(events: &[Event]) -> Vec<Result<i32, i32>> {
     let count = |(_, it): (u32, Counter)| if it.invalid { Err(it.value) } else { Ok(it.value) };
     counters(events).into_iter().map(count).collect()
+}
+
+/// With the bits of their quality.
+pub(crate) fn floats(events: &[Event]) -> Vec<(f32, u8)> {
+    let float = |message: Message| match message.object.value {
+        Value::Float(value, quality) => Some((value, quality.bits())),
+        _ => None,
+    };
+    messages(events).into_iter().filter_map(float).collect()
+}
+
+/// The type and the cause of each ASDU.
+pub(crate) fn heads(events: &[Event]) -> Vec<[u8; 2]> {
+    encoded(events).iter().map(|asdu| [asdu[0], asdu[2]]).collect()
 }
 
 /// All but the ASDUs, in a few words each.

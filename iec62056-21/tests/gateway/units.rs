@@ -1,6 +1,6 @@
 //! A unit's multiplier counts on every path, and one that cannot be applied gives no valid count.
 
-use iec62056_21::gateway::{ArchiveSource, Config};
+use iec62056_21::gateway::{ArchiveSource, Config, PowerOfTen};
 use time::macros::datetime;
 
 use crate::support::Part::{Flagged, Good};
@@ -63,4 +63,14 @@ fn a_previous_value_takes_the_unknown_multiplier_of_a_unit_without_its_star() {
     bus.add_meter(1, &["0.1.2*01(2603010000)", "1.8.0(9kNm3)", "1.8.0*01(7)"]);
     bus.set_clock(datetime!(2026-03-06 12:00), false);
     assert_eq!(bus.ask(FIRST_OF_MARCH), found(FIRST_OF_MARCH, &[Flagged(0, 0x80)]));
+}
+
+#[test]
+fn a_row_may_name_the_multiplier_that_the_crate_cannot_tell() {
+    let row = counter(1, "6.8", 1).with_unknown_multiplier(PowerOfTen::new(3));
+    let mut bus =
+        Bus::new(every(900), [station(1)], [row], &[]).with_measurands([measurand(1, "6.8", 2)]);
+    bus.add_meter(1, &["6.8(12.345*Gcal)"]);
+    let events = bus.run(30);
+    assert_eq!((counts(&events), floats(&events)), (vec![Ok(12_345)], vec![(0.0, 0x80)]));
 }

@@ -102,7 +102,7 @@ impl Retrieval {
             (_, false) => {
                 // The meter does not answer, so its profile is not asked for either.
                 agenda.remove(Purpose::Profile);
-                rows.counters().for_each(|row| row.reading = Reading::Missing);
+                rows.counters().for_each(|row| row.archived = Reading::Missing);
             }
         }
     }
@@ -177,10 +177,10 @@ impl Retrieval {
 
     fn value(&self, row: &CounterPoint) -> Message {
         let Question { zone, target, .. } = self.question;
-        let count = row.reading.count().unwrap_or(0).cast_unsigned();
+        let count = row.archived.count().unwrap_or(0).cast_unsigned();
         let time = DateTime::from(zone.local(target).clock());
         let time = time.with_time(time.time().with_summer_time(zone.is_summer(target)));
-        let value = Value::BitString(count, row.reading.quality());
+        let value = Value::BitString(count, row.archived.quality());
         self.message(Cause::REQUEST, row.archive_address, value, time)
     }
 

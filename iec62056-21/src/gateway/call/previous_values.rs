@@ -8,7 +8,7 @@
 //! A readout streams past and is not stored, which is why it may be needed twice. If the meter is
 //! silent or the check does not hold, the try fails, and a retry repeats the same pass.
 
-use super::step::{Answer, Next, require_checked_data};
+use super::step::{Answer, Next, require_sound_readout};
 use crate::client::Event;
 use crate::decoder::{Data, DataSet};
 use crate::gateway::archive::question::{Findings, Question};
@@ -51,7 +51,7 @@ struct Seen {
 
 impl PreviousValues {
     pub(super) fn new(question: Question, found: Findings, rows: &mut Rows<'_>) -> Self {
-        rows.counters().for_each(|row| row.multiplier = row.default_multiplier.as_multiplier());
+        rows.counters().for_each(|row| row.multiplier = row.scale.default_multiplier());
         Self { question, pass: Pass::First, seen: Seen::default(), found }
     }
 
@@ -74,7 +74,7 @@ impl PreviousValues {
     }
 
     pub(super) fn on_answer(&mut self, answer: Answer, rows: &mut Rows<'_>) -> Result<Next, Error> {
-        require_checked_data(answer)?;
+        require_sound_readout(answer, rows.station)?;
         if self.seen.is_out_of_order && self.pass == Pass::First {
             self.pass = Pass::Second(self.seen.period);
             return Ok(Next::StartAgain);
@@ -90,7 +90,7 @@ impl PreviousValues {
         self.seen = Seen::default();
         rows.counters()
             .filter(|row| self.fills(row))
-            .for_each(|row| row.reading = Reading::Missing);
+            .for_each(|row| row.archived = Reading::Missing);
     }
 
     fn fills(&self, row: &CounterPoint) -> bool {
@@ -101,16 +101,16 @@ impl PreviousValues {
     fn take_current(&mut self, set: &DataSet<'_>, row: &mut CounterPoint) {
         let multiplier = split(&set.value).1.unwrap_or(row.multiplier);
         self.seen.is_out_of_order |=
-            multiplier != row.multiplier && row.reading != Reading::Missing;
+            multiplier != row.multiplier && row.archived != Reading::Missing;
         row.multiplier = multiplier;
     }
 
     fn take_previous(&mut self, set: &DataSet<'_>, period: BillingPeriod, row: &mut CounterPoint) {
         // Periods that are numbered by month come again each year. The first is the latest.
         let is_from_earlier_year = self.question.archive.dating != Dating::ResetRegister
-            && row.reading != Reading::Missing;
+            && row.archived != Reading::Missing;
         if self.is_wanted(period) && !is_from_earlier_year {
-            row.reading.add(Reading::of(&set.value, row.multiplier, row.factor));
+            row.archived.add(Reading::of(&set.value, row.multiplier, row.scale));
         }
     }
 

@@ -45,9 +45,12 @@ impl Procedure {
         rows: &mut Rows<'_>,
     ) -> Option<Self> {
         Some(match purpose {
-            Purpose::Interrogation | Purpose::Request | Purpose::Cycle => {
-                Self::Readout(Readout { read_at: time })
-            }
+            Purpose::Interrogation
+            | Purpose::Freeze
+            | Purpose::Refresh
+            | Purpose::Request
+            | Purpose::Cycle
+            | Purpose::Push => Self::Readout(Readout { read_at: time }),
             Purpose::Clock => Self::ClockSetting(ClockSetting::START),
             Purpose::PreviousValues => {
                 let (question, found) = query?;
@@ -64,13 +67,16 @@ impl Procedure {
         })
     }
 
-    /// Sends the request that starts a try.
+    /// Starts a try: sends the request, or listens to a meter that pushes.
     pub(super) fn start<const N: usize>(
         &mut self,
         rows: &mut Rows<'_>,
         bus: &mut Bus<N>,
     ) -> Result<(), client::CommandError> {
         self.forget_try(rows);
+        if let Some(line) = rows.station.pushes {
+            return bus.client.listen(line);
+        }
         let address = &rows.station.address;
         match self {
             Self::Readout(_) | Self::PreviousValues(_) => bus.client.read_out(address),
@@ -106,13 +112,17 @@ impl Procedure {
         bus: &mut Bus<N>,
     ) -> Result<Next, Error> {
         match self {
-            Self::Readout(_) => Readout::on_answer(answer),
+            Self::Readout(_) => Readout::on_answer(answer, rows),
             Self::ClockSetting(setting) => {
                 setting.on_answer(answer, time_to_write(clock, now), rows.station, bus)
             }
             Self::PreviousValues(values) => values.on_answer(answer, rows),
             Self::ProfileReading(profile) => profile.on_answer(answer, rows, bus),
         }
+    }
+
+    pub(super) const fn asks_for_readout(&self) -> bool {
+        matches!(self, Self::Readout(_) | Self::PreviousValues(_))
     }
 
     /// Whether it waits for the meter to enter programming mode.

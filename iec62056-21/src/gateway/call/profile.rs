@@ -113,7 +113,7 @@ impl ProfileReading {
         self.seen = Seen::default();
         for row in rows.counters().filter(|_| !self.windows.is_search()) {
             if let Some(ArchiveSource::Profile { .. }) = row.source_in(&self.question.archive) {
-                row.reading = Reading::Missing;
+                row.archived = Reading::Missing;
             }
         }
     }
@@ -155,9 +155,9 @@ impl ProfileReading {
                 counter.source_in(&self.question.archive)
                 && let Some(channel) = row.channels().nth(channel.into())
             {
-                let multiplier = counter.default_multiplier.as_multiplier();
-                counter.reading.add(
-                    match Reading::of(&channel.value, multiplier, counter.factor) {
+                let multiplier = counter.scale.default_multiplier();
+                counter.archived.add(
+                    match Reading::of(&channel.value, multiplier, counter.scale) {
                         Reading::Good(count) if is_unsound => Reading::Doubtful(count),
                         reading => reading,
                     },

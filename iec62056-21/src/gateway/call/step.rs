@@ -3,6 +3,7 @@
 use crate::client::{self, Outcome};
 use crate::decoder::Verdict;
 use crate::gateway::event::Error;
+use crate::gateway::table::station::Station;
 
 /// How a command of the client ended. A timeout is [`client::Error::NoAnswer`].
 pub(in crate::gateway) type Answer = Result<Outcome, client::Error>;
@@ -25,5 +26,23 @@ pub(super) fn require_checked_data(answer: Answer) -> Result<(), Error> {
         Outcome::Data(Verdict::Verified(_)) => Ok(()),
         Outcome::Data(_) => Err(client::Error::Message(Verdict::CheckMissing).into()),
         _ => Err(client::Error::UnexpectedAnswer.into()),
+    }
+}
+
+/// The same for a readout or a push, whose station may do without the check.
+pub(super) fn require_sound_readout(answer: Answer, station: &Station) -> Result<(), Error> {
+    match require_checked_data(answer) {
+        Err(Error::Client(client::Error::Message(verdict))) if accepts(verdict, station) => Ok(()),
+        result => result,
+    }
+}
+
+/// Whether a readout with this verdict is passed on.
+pub(super) const fn accepts(verdict: Verdict, station: &Station) -> bool {
+    match verdict {
+        Verdict::Absent | Verdict::CheckMissing | Verdict::Mismatch { .. } => {
+            !station.needs_block_check
+        }
+        verdict => verdict.is_verified(),
     }
 }

@@ -13,10 +13,11 @@ use meterwire_line::Instant;
 use meterwire_line::internal::trace;
 
 use super::procedure::{Procedure, Summary};
-use super::step::{Answer, Next};
+use super::step::{Answer, Next, accepts};
 use crate::client;
+use crate::decoder::Verdict;
 use crate::gateway::bus::Bus;
-use crate::gateway::config::Config;
+use crate::gateway::config::{Config, ReadoutBreak};
 use crate::gateway::event::Error;
 use crate::gateway::table::agenda::Purpose;
 use crate::gateway::table::station::Station;
@@ -93,7 +94,7 @@ impl Call {
     ) -> Option<Ended> {
         self.stage = Stage::Asking;
         self.identity = Identity::Nobody;
-        context.bus.start_try();
+        context.bus.start_try(context.rows.station.client_config(context.config.client));
         *context.bus.client.evidence() = context.rows.station.evidence;
         let error = self.procedure.start(&mut context.rows, context.bus).err()?;
         Some(self.end(Err(error.into())))
@@ -120,6 +121,22 @@ impl Call {
             }
         } else if matches!(self.stage, Stage::Asking) && !self.is_abandoned {
             self.procedure.take(event, rows);
+        }
+    }
+
+    /// A message has ended with `verdict`. If it is the readout, a break may have to follow.
+    pub(in crate::gateway) fn on_end<const N: usize>(
+        &self,
+        verdict: Verdict,
+        context: &mut Context<'_, N>,
+    ) {
+        let station = &context.rows.station;
+        if self.procedure.asks_for_readout() && station.pushes.is_none() {
+            let is_good = accepts(verdict, station);
+            match (context.config.readout_break, is_good) {
+                (ReadoutBreak::Never, _) | (ReadoutBreak::AfterFailure, true) => {}
+                _ => context.bus.end_with_break(is_good),
+            }
         }
     }
 
@@ -178,7 +195,10 @@ impl Call {
         let station = &context.rows.station;
         trace!("gateway: a try with station {} failed: {:?}", station.number.get(), error);
         // This sets the port anew. One that had missed a change of rate would lose every meter.
-        _ = context.bus.client.set_config(context.config.client);
+        // A damaged push shows that the rate is right, and the next may have begun already.
+        if station.pushes.is_none() || !matches!(error, Error::Client(client::Error::Message(_))) {
+            context.bus.reset_port();
+        }
         let has_retry = self.retries_used < retries(station, context.config);
         if has_retry && error.is_worth_retrying() && !self.is_abandoned {
             self.retries_used += 1;

@@ -1,48 +1,77 @@
 //! `Requests`: what the control centre has asked for and is still being answered.
 
-use iec870_5::telecontrol::{Freeze, Interrogation, Message, Refusal};
+use heapless::Vec;
+use iec870_5::telecontrol::{Freeze, InitializationCause, Interrogation, Message, Refusal};
 use iec870_5::wire::DateTime;
 
+use super::counter_interrogation::CounterInterrogation;
+use super::points::Point;
+use super::station_interrogation::StationInterrogation;
 use crate::gateway::archive::retrieval::Retrieval;
 use crate::gateway::archive::zone::Zone;
-use crate::gateway::table::agenda::Purpose;
 use crate::gateway::table::tables::Tables;
 
-/// One request of each kind runs at a time.
-#[derive(Debug)]
+/// So many station interrogations may wait for meters or for room, and as many read commands.
+const MAX_WAITING: usize = 4;
+
+#[derive(Debug, Default)]
 pub(in crate::gateway) struct Requests {
-    station: Option<Interrogation>,
-    pub(in crate::gateway) counters: Option<Interrogation>,
+    /// The end of initialisation, with the lowest common address that it is still to be sent under.
+    start: Option<(InitializationCause, u16)>,
+    reads: Vec<(Message, Point), MAX_WAITING, u8>,
+    stations: Vec<StationInterrogation, MAX_WAITING, u8>,
+    counters: Option<CounterInterrogation>,
+    /// A read of counters that waits for the running freeze. Centres send it as soon as the freeze is
+    /// confirmed.
+    after_freeze: Option<Interrogation>,
     pub(in crate::gateway) retrieval: Option<Retrieval>,
 }
 
 impl Requests {
-    pub(in crate::gateway) const NONE: Self =
-        Self { station: None, counters: None, retrieval: None };
+    pub(in crate::gateway) const fn announce_start(&mut self, cause: InitializationCause) {
+        self.start = Some((cause, 0));
+    }
 
-    pub(in crate::gateway) fn interrogate(
+    pub(in crate::gateway) fn counter_interrogation(&self) -> Option<&Interrogation> {
+        self.counters.as_ref().map(|running| &running.request)
+    }
+
+    pub(in crate::gateway) fn read(
         &mut self,
         request: Message,
         tables: &mut Tables<'_>,
+        has_cycle: bool,
     ) -> Result<(), Refusal> {
-        let accepted = Interrogation::accept(request, tables.common_addresses())?;
-        let slot = match accepted.counters().map(|counters| counters.freeze) {
-            None => &mut self.station,
-            Some(Freeze::Read) => &mut self.counters,
-            Some(_) => return Err(Refusal::Unsupported),
-        };
-        if slot.is_some() {
-            return Err(Refusal::Busy);
-        }
-        *slot = Some(accepted);
-        for counter in tables.counters.iter_mut() {
-            if accepted.covers_counter(counter.address.common, counter.group) {
-                counter.sequence = (counter.sequence + 1) % 32;
-                let stations = tables.stations.iter_mut();
-                for station in stations.filter(|station| station.number == counter.station) {
-                    station.agenda.add(Purpose::Interrogation);
-                }
+        let address = request.accept_read(tables.common_addresses())?;
+        let point = Point::find(address, tables).ok_or(Refusal::UnknownObjectAddress)?;
+        self.reads.push((request, point)).map_err(|_| Refusal::Busy)?;
+        point.refresh(tables, has_cycle);
+        Ok(())
+    }
+
+    pub(in crate::gateway) fn interrogate(
+        &mut self,
+        message: Message,
+        tables: &mut Tables<'_>,
+        has_cycle: bool,
+    ) -> Result<(), Refusal> {
+        let request = Interrogation::accept(message, tables.common_addresses())?;
+        match (request.counters().map(|counters| counters.freeze), &self.counters) {
+            (None, _) => {
+                // A centre that asks again, as after a lost connection, gets the whole answer anew.
+                let to = message.header.common_address;
+                self.stations.retain(|running| running.to != to);
+                let started = StationInterrogation::start(request, to, tables, has_cycle);
+                self.stations.push(started).map_err(|_| Refusal::Busy)?;
             }
+            (Some(Freeze::FreezeAndReset | Freeze::Reset), _) => return Err(Refusal::Unsupported),
+            (Some(_), None) => self.counters = Some(CounterInterrogation::start(request, tables)),
+            (Some(Freeze::Read), Some(running))
+                if running.freezes() && self.after_freeze.is_none() =>
+            {
+                self.after_freeze = Some(request);
+            }
+            (Some(_), Some(_)) => return Err(Refusal::Busy),
         }
         Ok(())
     }
@@ -79,25 +108,61 @@ impl Requests {
         &mut self,
         tables: &mut Tables<'_>,
         is_idle: bool,
+        is_held: bool,
         now: impl FnOnce() -> DateTime,
     ) -> Option<Message> {
-        let are_counters_sent = is_idle && !tables.is_due(Purpose::Interrogation);
-        for (slot, is_answered) in
-            [(&mut self.station, true), (&mut self.counters, are_counters_sent)]
-        {
-            let (Some(running), own) = (slot.as_mut(), tables.common_addresses()) else { continue };
-            match running.confirm(own.clone()) {
-                None if is_answered => match running.terminate(own) {
-                    None => *slot = None,
-                    termination => return termination,
-                },
-                None => {}
-                confirmation => return confirmation,
+        (self.next_announcement(tables))
+            .or_else(|| self.next_read(tables))
+            .or_else(|| self.next_of_stations(tables, is_held))
+            .or_else(|| self.next_of_counters(tables, is_idle, is_held))
+            .or_else(|| {
+                let retrieval = self.retrieval.as_mut().filter(|_| is_idle && !is_held)?;
+                let (message, is_last) = retrieval.next_message(tables, now())?;
+                self.retrieval.take_if(|_| is_last);
+                Some(message)
+            })
+    }
+
+    fn next_announcement(&mut self, tables: &Tables<'_>) -> Option<Message> {
+        let (cause, lowest) = self.start.take()?;
+        let address = tables.common_addresses().filter(|address| address.get() >= lowest).min()?;
+        self.start = address.get().checked_add(1).map(|next| (cause, next));
+        Some(Message::end_of_initialization(address, cause))
+    }
+
+    fn next_read(&mut self, tables: &mut Tables<'_>) -> Option<Message> {
+        let mut answer = None;
+        self.reads.retain(|(request, point)| {
+            if answer.is_some() {
+                return true;
             }
+            answer = point.send(tables).map(|(value, time)| request.answer_read(value, Some(time)));
+            answer.is_none()
+        });
+        answer
+    }
+
+    fn next_of_stations(&mut self, tables: &mut Tables<'_>, is_held: bool) -> Option<Message> {
+        let message = self.stations.iter_mut().find_map(|it| it.next_message(tables, is_held));
+        self.stations.retain(|running| !running.is_over);
+        message
+    }
+
+    fn next_of_counters(
+        &mut self,
+        tables: &mut Tables<'_>,
+        is_idle: bool,
+        is_held: bool,
+    ) -> Option<Message> {
+        loop {
+            let running = self.counters.as_mut()?;
+            let message = running.next_message(tables, is_idle, is_held);
+            if !running.is_over {
+                return message
+                    .or_else(|| self.after_freeze.as_mut()?.confirm(tables.common_addresses()));
+            }
+            self.counters =
+                self.after_freeze.take().map(|it| CounterInterrogation::start(it, tables));
         }
-        let retrieval = self.retrieval.as_mut().filter(|_| is_idle)?;
-        let (message, is_last) = retrieval.next_message(tables, now())?;
-        self.retrieval.take_if(|_| is_last);
-        Some(message)
     }
 }

@@ -12,32 +12,45 @@ pub(in crate::gateway) enum Purpose {
     Search,
     /// A counter interrogation.
     Interrogation,
+    /// A counter interrogation that freezes.
+    Freeze,
+    /// An answer to the control centre waits for the station's values. Any readout of it will do, so
+    /// this stays on the agenda until one has been reported.
+    Refresh,
     Clock,
     /// A readout out of turn.
     Request,
     Cycle,
+    /// The meter pushes, and nothing else is due. It is never on an agenda.
+    Push,
 }
 
 impl Purpose {
-    /// An archive's values wait in the counters' rows, so no readout may come between its parts.
-    pub(in crate::gateway) const BY_URGENCY: [Self; 7] = [
+    pub(in crate::gateway) const BY_URGENCY: [Self; 9] = [
         Self::PreviousValues,
         Self::Profile,
         Self::Search,
         Self::Interrogation,
+        Self::Freeze,
+        Self::Refresh,
         Self::Clock,
         Self::Request,
         Self::Cycle,
     ];
 
-    const fn bit(self) -> u8 {
+    /// Whether the call only brings values that the control centre has asked for in bulk.
+    pub(in crate::gateway) const fn is_for_bulk_answer(self) -> bool {
+        matches!(self, Self::PreviousValues | Self::Profile | Self::Search | Self::Interrogation)
+    }
+
+    const fn bit(self) -> u16 {
         1 << self as u8
     }
 }
 
 /// A set of purposes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::gateway) struct Agenda(u8);
+pub(in crate::gateway) struct Agenda(u16);
 
 impl Agenda {
     pub(in crate::gateway) const EMPTY: Self = Self(0);

@@ -1,12 +1,23 @@
 //! A row of the table of counters.
 
+use core::convert::Infallible;
+
 use iec870_5::telecontrol::{Counter, CounterGroup, PointAddress};
+use iec870_5::wire::DateTime;
+use meterwire_line::internal::Writer;
 
 use super::archive::{Archive, ArchiveNumber, ArchiveSource};
 use super::code::Code;
 use super::multiplier::Multiplier;
-use super::reading::{PowerOfTen, Reading};
+use super::reading::{PowerOfTen, Reading, Scale};
 use super::station::StationNumber;
+
+const UNREAD: Counter = Counter::new(0).with_invalid(true);
+
+pub(in crate::gateway) const STORED_LEN: usize = 18;
+// The flags of a stored frozen count.
+const IS_FROZEN: u8 = 1;
+const IS_INVALID: u8 = 2;
 
 /// A meter's register that is sent as a counter (TI 37). The gateway keeps its state in it.
 ///
@@ -20,17 +31,23 @@ pub struct CounterPoint {
     pub(in crate::gateway) station: StationNumber,
     pub(in crate::gateway) code: Code,
     pub(in crate::gateway) address: PointAddress,
-    pub(in crate::gateway) factor: PowerOfTen,
-    pub(in crate::gateway) default_multiplier: PowerOfTen,
+    pub(in crate::gateway) scale: Scale,
     pub(in crate::gateway) group: CounterGroup,
     pub(in crate::gateway) archive: Option<(ArchiveNumber, ArchiveSource)>,
     pub(in crate::gateway) archive_address: PointAddress,
     /// Provisional until the exchange that brings it has succeeded.
     pub(in crate::gateway) reading: Reading,
+    /// The same for the running archive query.
+    pub(in crate::gateway) archived: Reading,
     /// The multiplier of the current value's unit. Previous values come without a unit, and take it.
     pub(in crate::gateway) multiplier: Multiplier,
-    pub(in crate::gateway) last_good: i32,
+    last_good: i32,
+    /// From the last readout, without a sequence number.
+    pub(in crate::gateway) latest: Counter,
+    /// Counts the counter interrogations that had the meter read for it.
     pub(in crate::gateway) sequence: u8,
+    /// The count of the last freeze, with its time tag.
+    pub(in crate::gateway) frozen: Option<(Counter, DateTime)>,
 }
 
 impl CounterPoint {
@@ -40,22 +57,24 @@ impl CounterPoint {
             station,
             code,
             address,
-            factor: PowerOfTen::new(0),
-            default_multiplier: PowerOfTen::new(0),
+            scale: Scale::ONE,
             group: CounterGroup::General,
             archive: None,
             archive_address: address,
             reading: Reading::Missing,
+            archived: Reading::Missing,
             multiplier: Multiplier::Power(0),
             last_good: 0,
+            latest: UNREAD,
             sequence: 0,
+            frozen: None,
         }
     }
 
     /// The correction factor, from 10<sup>-5</sup> to 10<sup>5</sup>. Default: 1.
     #[must_use]
     pub const fn with_factor(mut self, factor: PowerOfTen) -> Self {
-        self.factor = factor;
+        self.scale.factor = factor;
         self
     }
 
@@ -63,7 +82,15 @@ impl CounterPoint {
     /// 10<sup>-9</sup> to 10<sup>9</sup>. Default: 1.
     #[must_use]
     pub const fn with_default_multiplier(mut self, multiplier: PowerOfTen) -> Self {
-        self.default_multiplier = multiplier;
+        self.scale.default_multiplier = multiplier;
+        self
+    }
+
+    /// The multiplier of a unit that has one which the crate cannot tell: 9 counts `Gcal` in
+    /// calories, and 0 as the meter shows it. Default: such a value is marked invalid.
+    #[must_use]
+    pub const fn with_unknown_multiplier(mut self, multiplier: PowerOfTen) -> Self {
+        self.scale.unknown_multiplier = Some(multiplier);
         self
     }
 
@@ -96,12 +123,47 @@ impl CounterPoint {
         (number == archive.number && is_of_station).then_some(source)
     }
 
-    /// Ends a readout: the counter to send, without a sequence number.
-    pub(in crate::gateway) fn take_counter(&mut self) -> Counter {
+    /// Takes what a readout has brought as the latest count.
+    pub(in crate::gateway) fn end_readout(&mut self) {
         if let Reading::Good(count) = self.reading {
             self.last_good = count;
         }
-        Counter::new(self.reading.count().unwrap_or(self.last_good))
-            .with_invalid(!self.reading.quality().is_empty())
+        self.latest = Counter::new(self.reading.count().unwrap_or(self.last_good))
+            .with_invalid(!self.reading.quality().is_empty());
+    }
+
+    /// Forgets what an earlier gateway has left in it.
+    pub(super) const fn reset(&mut self) {
+        self.last_good = 0;
+        self.latest = UNREAD;
+        self.sequence = 0;
+        self.frozen = None;
+    }
+
+    /// Its state as it is stored: the last good count, the sequence number, the frozen count, that
+    /// count's sequence number, the flags, and its time tag. Counts have their low octet first.
+    pub(in crate::gateway) fn stored(&self) -> [u8; STORED_LEN] {
+        let (frozen, time) = self.frozen.map_or((UNREAD, [0; 7]), |it| (it.0, it.1.to_bytes()));
+        let flag = |is_set, flag| if is_set { flag } else { 0 };
+        let flags = flag(self.frozen.is_some(), IS_FROZEN) | flag(frozen.invalid, IS_INVALID);
+        let mut stored = [0; STORED_LEN];
+        let mut writer = Writer::<Infallible>::new(&mut stored);
+        writer.bytes(&self.last_good.to_le_bytes());
+        writer.byte(self.sequence);
+        writer.bytes(&frozen.value.to_le_bytes());
+        writer.bytes(&[frozen.sequence, flags]);
+        writer.bytes(&time);
+        stored
+    }
+
+    pub(in crate::gateway) fn restore(&mut self, stored: &[u8; STORED_LEN]) {
+        let [a, b, c, d, sequence, e, f, g, h, frozen_sequence, flags, time @ ..] = *stored;
+        self.last_good = i32::from_le_bytes([a, b, c, d]);
+        self.latest = Counter::new(self.last_good).with_invalid(true);
+        self.sequence = sequence % 32;
+        let frozen = Counter::new(i32::from_le_bytes([e, f, g, h]))
+            .with_sequence(frozen_sequence)
+            .with_invalid(flags & IS_INVALID != 0);
+        self.frozen = (flags & IS_FROZEN != 0).then_some((frozen, DateTime::from_bytes(time)));
     }
 }

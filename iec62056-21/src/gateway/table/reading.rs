@@ -1,4 +1,4 @@
-//! From a meter's text to 31 bits and a sign.
+//! From a meter's text to a number, and to 31 bits and a sign.
 
 use iec870_5::telecontrol::Quality;
 
@@ -17,13 +17,48 @@ impl PowerOfTen {
         Self(exponent)
     }
 
-    pub(in crate::gateway) const fn as_multiplier(self) -> Multiplier {
-        Multiplier::Power(self.0)
-    }
-
     /// The exponent.
     pub const fn get(self) -> i8 {
         self.0
+    }
+}
+
+/// How a row turns a meter's number into its own.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::gateway) struct Scale {
+    pub(super) factor: PowerOfTen,
+    /// For a value without a unit.
+    pub(super) default_multiplier: PowerOfTen,
+    /// For a unit whose multiplier the crate cannot tell.
+    pub(super) unknown_multiplier: Option<PowerOfTen>,
+}
+
+impl Scale {
+    pub(super) const ONE: Self =
+        Self { factor: PowerOfTen(0), default_multiplier: PowerOfTen(0), unknown_multiplier: None };
+
+    pub(in crate::gateway) const fn default_multiplier(self) -> Multiplier {
+        Multiplier::Power(self.default_multiplier.0)
+    }
+
+    pub(super) fn is_possible(self) -> bool {
+        let mut multipliers = self.unknown_multiplier.into_iter().chain([self.default_multiplier]);
+        self.factor.0.unsigned_abs() <= 5 && multipliers.all(|it| it.0.unsigned_abs() <= 9)
+    }
+
+    /// The number times the multiplier and the factor. `default` is for a value that has no unit.
+    pub(super) fn apply(
+        self,
+        value: &Value<'_>,
+        default: Multiplier,
+    ) -> Result<Decimal, ValueError> {
+        let (digits, multiplier) = split(value);
+        let power = match multiplier.unwrap_or(default) {
+            Multiplier::Power(power) => power,
+            Multiplier::Unknown => self.unknown_multiplier.ok_or(ValueError::UnknownUnit)?.0,
+        };
+        let number = Decimal::parse(digits)?.shifted(power);
+        number.and_then(|number| number.shifted(self.factor.0)).ok_or(ValueError::Overflow)
     }
 }
 
@@ -42,19 +77,10 @@ pub(in crate::gateway) enum Reading {
 
 impl Reading {
     /// `default` is for a value that has no unit. Places that do not fit are cut off.
-    pub(in crate::gateway) fn of(
-        value: &Value<'_>,
-        default: Multiplier,
-        factor: PowerOfTen,
-    ) -> Self {
-        let (digits, multiplier) = split(value);
-        let Multiplier::Power(power) = multiplier.unwrap_or(default) else { return Self::Unusable };
-        let limit = if digits.contains(&b'-') { i32::MIN } else { i32::MAX };
-        let count = |number: Decimal| {
-            let scaled = number.shifted(power)?.shifted(factor.0)?;
-            i32::try_from(scaled.truncated(0)?).ok()
-        };
-        match Decimal::parse(digits) {
+    pub(in crate::gateway) fn of(value: &Value<'_>, default: Multiplier, scale: Scale) -> Self {
+        let limit = if value.text().as_bytes().contains(&b'-') { i32::MIN } else { i32::MAX };
+        let count = |number: Decimal| i32::try_from(number.truncated(0)?).ok();
+        match scale.apply(value, default) {
             Ok(number) => count(number).map_or(Self::Overflow(limit), Self::Good),
             Err(ValueError::Overflow) => Self::Overflow(limit),
             Err(_) => Self::Unusable,

@@ -2,7 +2,12 @@
 
 use core::fmt;
 
+use iec870_5::telecontrol::{PointAddress, Quality, Value};
+use iec870_5::wire::DateTime;
+use meterwire_line::LineSettings;
+
 use super::agenda::{Agenda, Purpose};
+use crate::client;
 use crate::decoder::CheckEvidence;
 use crate::wire::{Address, EncodeError, Field, Identification, Password};
 
@@ -47,6 +52,15 @@ pub struct Station {
     pub(in crate::gateway) retries: Option<u8>,
     pub(in crate::gateway) sets_clock: bool,
     pub(in crate::gateway) is_in_cycle: bool,
+    client: Option<client::Config>,
+    pub(in crate::gateway) pushes: Option<LineSettings>,
+    pub(in crate::gateway) needs_block_check: bool,
+    pub(in crate::gateway) reports_failure: bool,
+    pub(in crate::gateway) failure_point: Option<PointAddress>,
+    /// What the control centre was last told of the failure point.
+    pub(in crate::gateway) sent_failure: Option<bool>,
+    /// The time tag of its last readout, good or failed.
+    pub(in crate::gateway) read_at: Option<DateTime>,
     pub(in crate::gateway) is_failed: bool,
     /// Setting its clock failed. That is tried again when the station returns.
     pub(in crate::gateway) owes_clock: bool,
@@ -66,6 +80,13 @@ impl Station {
             retries: None,
             sets_clock: false,
             is_in_cycle: true,
+            client: None,
+            pushes: None,
+            needs_block_check: true,
+            reports_failure: true,
+            failure_point: None,
+            sent_failure: None,
+            read_at: None,
             is_failed: false,
             owes_clock: false,
             agenda: Agenda::EMPTY,
@@ -95,7 +116,7 @@ impl Station {
         Ok(Self { identification: heapless::Vec::from_slice(text).map_err(|_| too_long)?, ..self })
     }
 
-    /// Overrides the [gateway's](super::Config::with_retries), as for a meter that may be called only
+    /// Overrides the [gateway's](crate::gateway::Config::with_retries), as for a meter that may be called only
     /// once.
     #[must_use]
     pub fn with_retries(self, retries: u8) -> Self {
@@ -114,6 +135,49 @@ impl Station {
         Self { is_in_cycle, ..self }
     }
 
+    /// Its own rate, parity, wake-up and timers, in place of the
+    /// [gateway's](crate::gateway::Config::with_client). The port is set anew before it is called.
+    #[must_use]
+    pub fn with_client(self, client: client::Config) -> Self {
+        Self { client: Some(client), ..self }
+    }
+
+    /// The meter is not called: it pushes its values with these settings, as on a P1 port. It must be
+    /// the only station, and has no archive and no clock to set.
+    ///
+    /// Measured values follow every push. Counters are taken from the next push whenever a readout
+    /// would be due. A try fails if no push starts within the client's push timeout. Any CRC or block
+    /// check is accepted, unless the station has [its own client](Self::with_client) that pins one.
+    #[must_use]
+    #[doc(alias("P1", "DSMR"))]
+    pub fn with_pushes(self, line: LineSettings) -> Self {
+        Self { pushes: Some(line), ..self }
+    }
+
+    /// Whether a readout or push needs a check that holds. Default: yes.
+    ///
+    /// Switch it off only for a meter that sends none, as DSMR 2 and 3 do, or a wrong one. **Only the
+    /// UART's parity then guards its values.** Programming mode always needs the check.
+    #[must_use]
+    #[doc(alias = "BCC")]
+    pub fn with_block_check(self, needs_block_check: bool) -> Self {
+        Self { needs_block_check, ..self }
+    }
+
+    /// Whether its failure and return are reported, by events and by its failure point. Its values are
+    /// marked either way. Default: yes.
+    #[must_use]
+    pub fn with_failure_report(self, reports_failure: bool) -> Self {
+        Self { reports_failure, ..self }
+    }
+
+    /// A single point that is on while the station has failed: TI 30 after the first readout and at
+    /// each change, and TI 1 in a station interrogation. Default: none.
+    #[must_use]
+    pub fn with_failure_point(self, address: PointAddress) -> Self {
+        Self { failure_point: Some(address), ..self }
+    }
+
     /// Its number.
     pub const fn number(&self) -> StationNumber {
         self.number
@@ -124,9 +188,38 @@ impl Station {
         self.is_in_cycle
     }
 
-    /// Whether it was reported as failed and has not returned.
+    /// Whether its last readout failed.
     pub const fn is_failed(&self) -> bool {
         self.is_failed
+    }
+
+    /// The client's settings for it, where the gateway's are `common`.
+    pub(in crate::gateway) fn client_config(&self, common: client::Config) -> client::Config {
+        match self.pushes {
+            None => self.client.unwrap_or(common),
+            Some(line) => self.client.unwrap_or(common.with_check(None)).with_line(line),
+        }
+    }
+
+    pub(in crate::gateway) const fn shows_failure(&self) -> bool {
+        self.is_failed && self.reports_failure
+    }
+
+    /// The value of its failure point, for the control centre.
+    pub(in crate::gateway) const fn send_failure(&mut self) -> Value {
+        self.sent_failure = Some(self.shows_failure());
+        let quality = if self.read_at.is_some() { Quality::empty() } else { Quality::INVALID };
+        Value::SinglePoint(self.shows_failure(), quality)
+    }
+
+    /// Forgets what an earlier gateway has left in it.
+    pub(super) const fn reset(&mut self) {
+        self.is_failed = false;
+        self.owes_clock = false;
+        self.agenda = Agenda::EMPTY;
+        self.evidence = CheckEvidence::NONE;
+        self.sent_failure = None;
+        self.read_at = None;
     }
 
     /// Whether this identification can be its meter's.
@@ -135,11 +228,11 @@ impl Station {
         self.identification.is_empty() || self.identification.trim_ascii() == text.trim_ascii()
     }
 
-    /// Notes that the meter has answered. Returns whether the station had failed.
+    /// Notes that the meter has answered. Returns whether its return is to be reported.
     pub(in crate::gateway) fn note_return(&mut self) -> bool {
         if self.is_failed && core::mem::take(&mut self.owes_clock) {
             self.agenda.add(Purpose::Clock);
         }
-        core::mem::take(&mut self.is_failed)
+        core::mem::take(&mut self.is_failed) && self.reports_failure
     }
 }
