@@ -21,17 +21,19 @@
 //! | To | Use |
 //! |---|---|
 //! | Run a machine on a serial port, a pty or TCP | [`port`] |
+//! | Serve a gateway to a control centre | [`gateway`] |
 //! | Read a trace: raw bytes, a hex dump, or text with `<STX>`-style names | [`capture`] |
 //! | Read a settings file that any editor may have saved | [`read_text`] |
 //! | Show frames in Wireshark | [`pcap`] |
 //! | Save a disturbance record | [`comtrade`] |
 //!
-//! Nothing here knows a protocol, and nothing prints.
+//! Only `gateway` knows a protocol, and nothing prints.
 
 pub mod capture;
 pub mod comtrade;
 mod encoding;
 mod error;
+pub mod gateway;
 pub mod pcap;
 pub mod port;
 mod text_file;

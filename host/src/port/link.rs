@@ -1,6 +1,6 @@
 use std::fmt;
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
+use std::net::{Shutdown, TcpStream, ToSocketAddrs};
 use std::ops::Range;
 use std::time::Duration;
 
@@ -71,6 +71,21 @@ impl Link {
     /// The time on the clock that all links share, for a machine's commands.
     pub fn now() -> Instant {
         clock::now()
+    }
+
+    /// A second handle on the port, without the trace, so that one thread can read while another writes.
+    pub(crate) fn try_clone(&self) -> io::Result<Self> {
+        Ok(Self::new(match &self.stream {
+            Stream::Serial(port) => Stream::Serial(port.try_clone()?),
+            Stream::Tcp(stream) => Stream::Tcp(stream.try_clone()?),
+        }))
+    }
+
+    /// Ends a TCP connection for all of its handles.
+    pub(crate) fn hang_up(&self) {
+        if let Stream::Tcp(stream) = &self.stream {
+            _ = stream.shutdown(Shutdown::Both);
+        }
     }
 
     fn read_within(&mut self, timeout: Duration) -> io::Result<usize> {

@@ -31,6 +31,12 @@ impl Listener {
         self.address
     }
 
+    /// Waits for the next client.
+    pub(crate) fn accept(&self) -> Result<(Link, SocketAddr), Error> {
+        let (stream, address) = self.socket.accept().map_err(Error::Accept)?;
+        Ok((Link::from_tcp(stream).map_err(Error::Accept)?, address))
+    }
+
     /// Calls `session` for each client, in a thread of its own. A client that cannot be served is
     /// reported to `on_error`, and serving goes on.
     pub fn serve(&self, session: impl Fn(Link) + Sync, on_error: impl Fn(Error) + Sync) -> ! {

@@ -21,7 +21,7 @@ mod error;
 mod link;
 mod listener;
 mod name;
-mod trace;
+pub(crate) mod trace;
 
 pub use error::Error;
 pub use link::Link;

@@ -1,6 +1,7 @@
 //! The bytes in both directions, timed, in a form that [`Capture`](crate::capture::Capture) reads back.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
+use std::sync::Arc;
 
 use meterwire_line::Instant;
 
@@ -20,13 +21,33 @@ pub enum TraceStyle {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Sent,
     Received,
 }
 
+/// How to trace a port that is opened more than once.
+#[derive(Clone)]
+pub(crate) struct Tracing {
+    pub(crate) style: TraceStyle,
+    pub(crate) show: Arc<dyn Fn(&str) + Send + Sync>,
+}
+
+impl Tracing {
+    pub(crate) fn start(&self) -> Trace {
+        let show = Arc::clone(&self.show);
+        Trace::new(self.style, Box::new(move |line| show(line)))
+    }
+}
+
+impl fmt::Debug for Tracing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tracing").field("style", &self.style).finish_non_exhaustive()
+    }
+}
+
 /// Collects bytes into lines, since a slow line delivers them one at a time.
-pub(super) struct Trace {
+pub(crate) struct Trace {
     style: TraceStyle,
     direction: Direction,
     /// When the first pending byte passed.
@@ -36,11 +57,11 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    pub(super) fn new(style: TraceStyle, show: Box<dyn FnMut(&str) + Send>) -> Self {
+    pub(crate) fn new(style: TraceStyle, show: Box<dyn FnMut(&str) + Send>) -> Self {
         Self { style, direction: Direction::Sent, since: Instant::ZERO, pending: Vec::new(), show }
     }
 
-    pub(super) fn bytes(&mut self, direction: Direction, bytes: &[u8]) {
+    pub(crate) fn bytes(&mut self, direction: Direction, bytes: &[u8]) {
         if direction != self.direction {
             self.flush();
             self.direction = direction;
@@ -57,12 +78,12 @@ impl Trace {
         }
     }
 
-    pub(super) fn comment(&mut self, comment: impl Display) {
+    pub(crate) fn comment(&mut self, comment: impl Display) {
         self.flush();
         (self.show)(&format!("# {} {comment}", seconds(clock::now())));
     }
 
-    pub(super) fn flush(&mut self) {
+    pub(crate) fn flush(&mut self) {
         if self.pending.is_empty() {
             return;
         }
