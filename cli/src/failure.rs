@@ -15,6 +15,9 @@ pub(crate) enum Failure {
     /// Status 2: an argument was wrong, or named a file that cannot be used.
     #[error("{0}")]
     Usage(String),
+    /// Status 3: a command went out, and the peer may or may not have acted on it.
+    #[error("{0}")]
+    OutcomeUnknown(String),
     /// The reader of standard output has seen enough, as `head` does. Not an error.
     #[error("standard output was closed")]
     OutputClosed,

@@ -3,7 +3,9 @@
 #![allow(rustdoc::broken_intra_doc_links, reason = "the brackets are for --help")]
 
 mod capture;
+mod clock;
 mod failure;
+mod gateway;
 mod output;
 mod port;
 mod progress;
@@ -13,6 +15,7 @@ mod verbose;
 mod cx1;
 mod dsfg;
 mod iec103;
+mod iec104;
 mod iec62056;
 mod simeas;
 mod zdue;
@@ -25,7 +28,8 @@ use failure::Failure;
 
 /// Read, decode and simulate utility meters.
 ///
-/// Exit status: 0 good, 1 the data or the peer was faulty, 2 wrong usage.
+/// Exit status: 0 good, 1 the data or the peer was faulty, 2 wrong usage, 3 a command went out and
+/// its outcome is unknown.
 #[derive(Debug, Parser)]
 #[command(name = "meterwire", version)]
 struct Arguments {
@@ -44,6 +48,9 @@ enum Protocol {
     /// IEC 60870-5-103 protection relays
     #[command(subcommand)]
     Iec103(Box<iec103::Command>),
+    /// IEC 60870-5-104 stations, as a small control centre
+    #[command(subcommand)]
+    Iec104(Box<iec104::Command>),
     /// The AMIS CX1 power-line modem and its network
     #[command(subcommand)]
     Cx1(Box<cx1::Command>),
@@ -66,6 +73,7 @@ fn main() -> ExitCode {
     exit_code(match arguments.protocol {
         Protocol::Iec62056(command) => command.run(),
         Protocol::Iec103(command) => command.run(),
+        Protocol::Iec104(command) => command.run(),
         Protocol::Cx1(command) => command.run(),
         Protocol::Dsfg(command) => command.run(),
         Protocol::Simeas(command) => command.run(),
@@ -78,6 +86,7 @@ fn exit_code(result: failure::Result) -> ExitCode {
         Ok(()) | Err(Failure::OutputClosed) => return ExitCode::SUCCESS,
         Err(Failure::Faulty(message)) => (1, message),
         Err(Failure::Usage(message)) => (2, message),
+        Err(Failure::OutcomeUnknown(message)) => (3, message),
     };
     output::warn(message);
     ExitCode::from(status)

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 
 use iec870_5_103::master::{self, Event, Procedure, Read};
-use iec870_5_103::wire::{Address, Cause, DateTime};
+use iec870_5_103::wire::{Address, Cause};
 use meterwire_line::{Duration, Instant};
 use serde_json::json;
-use time::{Month, OffsetDateTime, PrimitiveDateTime, UtcOffset};
+use time::OffsetDateTime;
 
 use super::args::parse_address;
 use super::describe::{Frames, ShowArgs};
 use super::session::{Session, SessionArgs};
+use crate::clock::{local_time, tag};
 use crate::failure::{Failure, Result};
 use crate::output::warn;
 use crate::port::Link;
@@ -170,18 +171,4 @@ impl Args {
         };
         session.master.set_clock(Link::now(), time).map_err(Failure::faulty)
     }
-}
-
-fn tag(time: OffsetDateTime, is_summer_time: bool) -> DateTime {
-    let tag = DateTime::from(PrimitiveDateTime::new(time.date(), time.time()));
-    tag.with_time(tag.time().with_summer_time(is_summer_time))
-}
-
-fn local_time() -> Option<DateTime> {
-    let now = OffsetDateTime::now_local().ok()?;
-    let offset_in = |month| {
-        UtcOffset::local_offset_at(now.replace_day(1).ok()?.replace_month(month).ok()?).ok()
-    };
-    let standard = offset_in(Month::January)?.min(offset_in(Month::July)?);
-    Some(tag(now, now.offset() > standard))
 }

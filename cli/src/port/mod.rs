@@ -6,4 +6,4 @@ mod serve;
 pub(crate) use meterwire_host::port::{Driver, Link, TraceStyle};
 
 pub(crate) use client::{PortArgs, parse_baud, parse_framing};
-pub(crate) use serve::{ServeArgs, Served};
+pub(crate) use serve::{ServeArgs, Served, parse_listen};

@@ -47,7 +47,8 @@ impl ServeArgs {
     }
 }
 
-fn parse_listen(text: &str) -> std::result::Result<SocketAddr, &'static str> {
+/// The `value_parser` of a `--listen` option.
+pub(crate) fn parse_listen(text: &str) -> std::result::Result<SocketAddr, &'static str> {
     let text = text.strip_prefix("tcp://").unwrap_or(text);
     match text.strip_prefix(':').unwrap_or(text).parse::<u16>() {
         Ok(port) => Some((Ipv4Addr::LOCALHOST, port).into()),
