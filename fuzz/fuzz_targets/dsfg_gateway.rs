@@ -1,5 +1,6 @@
 //! Whatever the bus and the control centre do, every message can be encoded, every set point ends
-//! once, and a silent bus leaves no interrogation open and no point topical.
+//! once, and a silent bus leaves no interrogation or read open and no point topical. Any stored
+//! record can be restored, and what is saved restores to the same state.
 
 #![no_main]
 
@@ -8,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use arbitrary::Arbitrary;
 use dsfg::gateway::telecontrol::{
     Cause, CounterGroup, CounterRequest, Freeze, InterrogationGroup, Layout, Message, PointAddress,
-    Quality, SetPointQualifier, Value,
+    Quality, ResetQualifier, RowKind, SetPointQualifier, StateWriter, StoredState, Value,
 };
 use dsfg::gateway::{
     AccessCode, Config, Counter, Event, Gateway, Indication, LastEvent, Measurand, Overflow, Scale,
@@ -35,6 +36,8 @@ struct Settings {
     decades: u8,
     value_type: u8,
     uses_station_time: bool,
+    /// The state of the first counter, of the event and of the intervals.
+    stored: Option<([u8; 23], [u8; 6], [u8; 2])>,
 }
 
 #[derive(Debug, Arbitrary)]
@@ -45,6 +48,9 @@ enum Number<'a> {
     Text(&'a str),
 }
 
+/// Which element, its value, and its time and status.
+type Element<'a> = (u8, Number<'a>, Option<(u32, u8)>);
+
 #[derive(Debug, Arbitrary)]
 enum Step<'a> {
     Line(LineStep<'a>),
@@ -54,7 +60,7 @@ enum Step<'a> {
     Telegram {
         kind: u8,
         is_for_all: bool,
-        elements: Vec<(u8, Number<'a>, Option<u32>)>,
+        elements: Vec<Element<'a>>,
     },
     Asdu(&'a [u8]),
     SetPoint {
@@ -66,6 +72,9 @@ enum Step<'a> {
     Interrogate,
     Counters(u8, u8),
     SetClock([u8; 7]),
+    Read(u8),
+    Reset,
+    HoldAnswers(bool),
 }
 
 /// The control centre's view.
@@ -74,6 +83,7 @@ struct Centre {
     is_topical: HashMap<PointAddress, bool>,
     open_set_points: HashSet<PointAddress>,
     open_interrogations: Vec<Value>,
+    open_reads: HashSet<PointAddress>,
 }
 
 impl Centre {
@@ -81,6 +91,9 @@ impl Centre {
         let Event::Asdu(message) = event else { return };
         message.encode(Layout::IEC104, &mut [0; Message::MAX_LEN]).unwrap();
         let (point, header, value) = (message.address(), message.header, message.object.value);
+        if header.cause == Cause::REQUEST {
+            assert!(self.open_reads.remove(&point), "{message:?} answers nothing");
+        }
         match value {
             Value::Float(number, _) if !number.is_finite() => panic!("{message:?}"),
             Value::SinglePoint(_, quality)
@@ -111,7 +124,12 @@ impl Centre {
                 Value::SetScaled(..) | Value::SetFloat(..) => {
                     assert!(self.open_set_points.insert(message.address()));
                 }
-                Value::ClockSync(_) => {}
+                Value::Read => _ = self.open_reads.insert(message.address()),
+                Value::ResetProcess(_) if !message.header.test => {
+                    self.open_interrogations.clear();
+                    self.open_reads.clear();
+                }
+                Value::ClockSync(_) | Value::Test(_) | Value::ResetProcess(_) => {}
                 interrogation => self.open_interrogations.push(interrogation),
             }
         }
@@ -124,20 +142,22 @@ fn point(object: u32) -> PointAddress {
 
 fn command(object: u32, value: Value) -> Vec<u8> {
     let mut bytes = [0; Message::MAX_LEN];
-    let message = Message::new(Cause::ACTIVATION, point(object), value, None);
+    let cause = if value == Value::Read { Cause::REQUEST } else { Cause::ACTIVATION };
+    let message = Message::new(cause, point(object), value, None);
     let len = message.encode(Layout::IEC104, &mut bytes).unwrap();
     bytes[..len].into()
 }
 
-fn telegram(reference: usize, kind: u8, elements: &[(u8, Number<'_>, Option<u32>)]) -> Vec<u8> {
-    let spell = |(choice, number, stamp): &(u8, Number<'_>, Option<u32>)| {
+fn telegram(reference: usize, kind: u8, elements: &[Element<'_>]) -> Vec<u8> {
+    let spell = |(choice, number, stamp): &Element<'_>| {
         let value = match number {
             Number::Whole(number) => number.to_string(),
             Number::Hex(bits) => format!("{bits:08X}"),
             Number::Power(mantissa, exponent) => format!("{mantissa}E{exponent}"),
             Number::Text(text) => text.to_string(),
         };
-        let stamp = stamp.map(|stamp| format!("|{stamp:08X}")).unwrap_or_default();
+        let stamp =
+            stamp.map(|(time, status)| format!("|{time:08X}||{}", status % 6)).unwrap_or_default();
         format!("{}|{value}{stamp}", ELEMENTS[usize::from(choice % 4)])
     };
     let data = elements.iter().map(spell).collect::<Vec<_>>().join("\x1d");
@@ -151,6 +171,25 @@ fn telegram(reference: usize, kind: u8, elements: &[(u8, Number<'_>, Option<u32>
     let text = format!("|255|{}|1|1|B|{rest}\x1c", 1 + reference % 9999).replace('|', "\x1f");
     let mut block = [&[0], text.as_bytes(), &[0; 2]].concat();
     frame_block(&mut block, text.len(), true).map_or(Vec::new(), |_| block)
+}
+
+fn state(write: impl FnOnce(&mut StateWriter<'_>)) -> Vec<u8> {
+    let mut bytes = [0; 256];
+    let mut state = StateWriter::new(&mut bytes);
+    write(&mut state);
+    let len = state.finish().unwrap();
+    bytes[..len].into()
+}
+
+/// A state whose records name the right elements, so that the rows take them.
+fn stored((counter, event, intervals): ([u8; 23], [u8; 6], [u8; 2])) -> Vec<u8> {
+    let counter = [&b"\x02baaa\0\0\0\0\0\0\x80"[..], &counter].concat();
+    let event = [*b"\x02aea\0\0", event].concat();
+    state(|state| {
+        state.add_row::<35>(RowKind::GasCounter, point(6), counter.try_into().unwrap());
+        state.add_row::<12>(RowKind::GasEvent, point(8), event.try_into().unwrap());
+        state.add_row(RowKind::GasIntervals, PointAddress::new(0, 0), intervals);
+    })
 }
 
 struct Rows {
@@ -214,6 +253,10 @@ fn run(mut rig: Rig, settings: &Settings, steps: &[Step<'_>], rows: &mut Rows) {
         .with_station_time(settings.uses_station_time)
         .with_type_plates(settings.threshold.is_multiple_of(4));
     let Ok(mut gateway) = Gateway::new(config, (), tables) else { return };
+    if let Some(records) = settings.stored {
+        gateway.restore(&StoredState::parse(&stored(records)).unwrap());
+    }
+    gateway.announce_start();
     let mut centre = Centre::default();
     for (index, step) in steps.iter().enumerate() {
         let mut say = |bytes: &[u8], waits| {
@@ -254,8 +297,17 @@ fn run(mut rig: Rig, settings: &Settings, steps: &[Step<'_>], rows: &mut Rows) {
                 centre.send(&mut gateway, &rig, &command(0, Value::CounterInterrogation(request)));
             }
             Step::SetClock(bytes) => _ = gateway.set_clock(rig.now, DateTime::from_bytes(bytes)),
+            Step::Read(row) => {
+                centre.send(&mut gateway, &rig, &command(u32::from(row % 12), Value::Read));
+            }
+            Step::Reset => {
+                let value = Value::ResetProcess(ResetQualifier::GENERAL);
+                centre.send(&mut gateway, &rig, &command(0, value));
+            }
+            Step::HoldAnswers(is_held) => gateway.hold_answers(is_held),
         }
     }
+    gateway.hold_answers(false);
     // The counter's interval always leaves a deadline, so this runs past the start-up hour instead.
     let end = rig.now + Duration::from_secs(3700);
     for _ in 0..2000 {
@@ -265,7 +317,11 @@ fn run(mut rig: Rig, settings: &Settings, steps: &[Step<'_>], rows: &mut Rows) {
     }
     assert!(rig.now >= end, "a silent bus keeps the gateway busy");
     assert!(centre.open_set_points.is_empty() && centre.open_interrogations.is_empty());
+    assert!(centre.open_reads.is_empty());
     assert!(centre.is_topical.len() == 6 && !centre.is_topical.values().any(|&topical| topical));
+    let saved = state(|state| gateway.save(state));
+    gateway.restore(&StoredState::parse(&saved).unwrap());
+    assert_eq!(state(|state| gateway.save(state)), saved);
 }
 
 fuzz_target!(|input: (Rig, Settings, Vec<Step<'_>>)| {

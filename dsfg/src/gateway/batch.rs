@@ -2,10 +2,11 @@
 //! beside it, and an event is a number with a time.
 
 use heapless::Vec;
+use iec870_5::telecontrol::Quality;
 use iec870_5::wire::DateTime;
 use meterwire_line::Instant;
 
-use crate::{Address, Decimal, Element, Station, Timestamp, Value, ValueType};
+use crate::{Address, Decimal, Element, Station, Status, Timestamp, Value, ValueType};
 
 /// An element in each way that a row may read it, since a telegram does not give the type.
 #[derive(Debug, Clone, Copy)]
@@ -15,11 +16,20 @@ pub(super) struct Reading {
     pub(super) bits: Option<u32>,
     is_time: bool,
     stamp: Option<Timestamp>,
+    /// What the element's status says of its value.
+    pub(super) quality: Quality,
 }
 
 impl Reading {
     const fn missing(address: Address) -> Self {
-        Self { address, decimal: None, bits: None, is_time: false, stamp: None }
+        Self {
+            address,
+            decimal: None,
+            bits: None,
+            is_time: false,
+            stamp: None,
+            quality: Quality::empty(),
+        }
     }
 
     fn new(element: &Element<'_>) -> Self {
@@ -33,6 +43,11 @@ impl Reading {
             bits,
             is_time: element.value_as(ValueType::Time).is_ok(),
             stamp: element.time(),
+            quality: match element.status() {
+                Some(Status::SUBSTITUTE | Status::FIXED) => Quality::SUBSTITUTED,
+                Some(Status::HELD) => Quality::BLOCKED,
+                _ => Quality::empty(),
+            },
         }
     }
 

@@ -13,6 +13,7 @@ pub struct Config {
     pub(super) retry_interval: Duration,
     pub(super) access_code_timeout: Duration,
     pub(super) set_point_timeout: Duration,
+    pub(super) zone_names: [&'static str; 2],
     pub(super) uses_station_time: bool,
     pub(super) reads_type_plates: bool,
 }
@@ -28,6 +29,7 @@ impl Config {
             retry_interval: Duration::from_secs(60),
             access_code_timeout: Duration::from_secs(60),
             set_point_timeout: Duration::from_secs(60),
+            zone_names: ["MEZ", "MESZ"],
             uses_station_time: false,
             reads_type_plates: true,
         }
@@ -46,6 +48,9 @@ impl Config {
         with_access_code_timeout(access_code_timeout: Duration);
         /// How long a set point may wait for the bus before it is refused. Default: 1 minute.
         with_set_point_timeout(set_point_timeout: Duration);
+        /// What a station that asks for the zone (`acb`) is told while the gateway's clock has
+        /// standard time, and while it has summer time. Default: `MEZ` and `MESZ`.
+        with_zone_names(zone_names: [&'static str; 2]);
         /// Whether a value that comes with its station's time is tagged with that, and not with
         /// the gateway's clock. Default: off.
         with_station_time(uses_station_time: bool);

@@ -17,6 +17,11 @@ const ONE_BACK: u16 = DAY - 1;
 pub(super) struct Intervals {
     /// The minute of the day up to which the counters have been frozen.
     minute: Option<u16>,
+    /// `minute` goes by a clock that has been set.
+    is_true_time: bool,
+    /// The same minute from before a restart. It replaces `minute` once the clock has been set, so
+    /// that an interval that ended meanwhile is frozen then.
+    restored_minute: Option<u16>,
 }
 
 impl Intervals {
@@ -29,6 +34,10 @@ impl Intervals {
     ) -> Option<Instant> {
         counters.iter().find(|row| row.has_interval())?;
         let time = clock.tag(now).time();
+        self.is_true_time = !time.is_invalid();
+        if self.is_true_time {
+            self.minute = self.restored_minute.take().or(self.minute);
+        }
         let before = *self.minute.get_or_insert(minute_of(time));
         if let elapsed @ 1..ONE_BACK = minutes_between(before, minute_of(time)) {
             self.minute = Some(minute_of(time));
@@ -43,6 +52,14 @@ impl Intervals {
             }
         }
         Some(now + Duration::from_millis(60_000 - u64::from(time.millis())))
+    }
+
+    pub(super) fn minute_to_store(&self) -> Option<u16> {
+        self.restored_minute.or(self.minute.filter(|_| self.is_true_time))
+    }
+
+    pub(super) fn resume(&mut self, minute: u16) {
+        self.restored_minute = Some(minute % DAY);
     }
 
     /// A clock that is set for the first time, or by more than a minute, starts the count anew.

@@ -1,6 +1,9 @@
 //! The public face of a gateway: its commands, and the `Machine` trait.
 
-use iec870_5::telecontrol::{Asdu, InvalidTime, Message, Refusal, TableError};
+use iec870_5::telecontrol::{
+    Asdu, Cause, InitializationCause, InvalidTime, Kind, Message, Refusal, StateWriter,
+    StoredState, TableError,
+};
 use iec870_5::wire::DateTime;
 use meterwire_line::internal::trace;
 use meterwire_line::{Instant, LineError, Machine, Output};
@@ -8,11 +11,16 @@ use meterwire_line::{Instant, LineError, Machine, Output};
 use super::config::Config;
 use super::engine::Engine;
 use super::event::Event;
+use super::own_elements::{OwnElements, WithOwnElements};
+use super::stored;
 use super::tables::Tables;
 use crate::{Instance, Query, Store};
 
 /// A gateway that answers other stations from the store `S`, for which a
 /// [`TypePlate`](crate::TypePlate) will do. See the [module](super).
+///
+/// Where the store has no value for them, the gateway itself answers `aac` with this crate's
+/// version, and `aca` and `acb` from its clock, once that is set.
 ///
 /// `N` is that of its [`Instance`].
 pub struct Gateway<'t, S, const N: usize = 512> {
@@ -82,8 +90,59 @@ impl<'t, S: Store, const N: usize> Gateway<'t, S, N> {
         self.engine.outstation.set_clock(now, time)
     }
 
-    /// Takes a set point (TI 49, 50), an interrogation (TI 100, 101) or the time (TI 103). Its
-    /// answers come as events.
+    /// Sends the end of initialisation (TI 70) under each common address. Call it once, at the
+    /// start: many control centres wait for it before they interrogate.
+    pub fn announce_start(&mut self) {
+        self.engine.outstation.announce_start(InitializationCause::POWER_ON);
+    }
+
+    /// Holds back the values and the terminations of interrogations, or lets them go on. All else
+    /// is still sent. With a [`Queue`](super::telecontrol::Queue), pass
+    /// `queue.room_for_answers() == 0` before each poll.
+    pub fn hold_answers(&mut self, is_held: bool) {
+        self.engine.outstation.hold_answers(is_held);
+    }
+
+    /// What a [`Queue`](super::telecontrol::Queue) should take this message for. An event number
+    /// has the type of a measured value, and must not be dropped like one.
+    pub fn kind_of(&self, message: &Message) -> Kind {
+        let is_event = message.header.cause == Cause::SPONTANEOUS
+            && self.engine.tables.events.iter().any(|row| row.source.point == message.address());
+        if is_event { Kind::Event } else { Kind::of(message) }
+    }
+
+    /// Adds the counters' sequence numbers and frozen counts to `state`, and the last events: 42
+    /// bytes for each counter, 19 for each event row, and 9 more. No access code is stored.
+    ///
+    /// Store it after the gateway has emitted a counter or an event and before that is sent,
+    /// together with the [queue](super::telecontrol::Queue::store) of unsent messages. Then no
+    /// count is lost, and no sequence number is used twice.
+    pub fn save(&self, state: &mut StateWriter<'_>) {
+        stored::save(&self.engine.tables, &self.engine.outstation.intervals, state);
+    }
+
+    /// Goes on from what [`save`](Self::save) has stored. Call it before the first poll.
+    ///
+    /// A row is found by its address. It starts anew if its station, element, decimals or overflow
+    /// have changed. A freeze that was under way is completed. If an interval has ended since, its
+    /// counters are frozen once, as soon as the clock is set. Only the time of day is compared for
+    /// that, so whole days without power do not count.
+    pub fn restore(&mut self, state: &StoredState<'_>) {
+        let Engine { tables, outstation, needs_plan, .. } = &mut self.engine;
+        stored::restore(tables, &mut outstation.intervals, state);
+        *needs_plan = true;
+    }
+
+    /// Takes a command from the control centre. Its answers come as events.
+    ///
+    /// | TI | Command | The gateway |
+    /// |---|---|---|
+    /// | 49, 50 | Set point | Writes it: see [`SetPoint`](super::SetPoint) |
+    /// | 100, 101 | Interrogation | Asks the stations, or freezes or reads the counters |
+    /// | 102 | Read | Asks the row's station, and answers with cause 5. A frozen counter answers at once |
+    /// | 103 | Clock | Sets its clock |
+    /// | 104, 107 | Test | Confirms it |
+    /// | 105 | General reset | Drops interrogations, reads, waiting set points and access codes, sends TI 70 and reads the rows anew. Counters are kept |
     ///
     /// An interrogation that is repeated while it runs starts anew, and is terminated once. Counts
     /// are absolute, so "freeze with reset" only freezes, and "reset" is refused.
@@ -104,7 +163,9 @@ impl<S: Store, const N: usize> Machine for Gateway<'_, S, N> {
     type Event<'a> = Event<'a>;
 
     fn handle_input(&mut self, now: Instant, bytes: &[u8]) -> usize {
-        self.instance.handle_input(now, bytes)
+        let Engine { outstation, config, .. } = &self.engine;
+        let own = OwnElements { clock: &outstation.clock, now, zone_names: config.zone_names };
+        self.instance.handle_input_with(now, bytes, |store| WithOwnElements { store, own })
     }
 
     fn handle_line_error(&mut self, now: Instant, error: LineError) {

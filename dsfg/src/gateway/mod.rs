@@ -1,8 +1,8 @@
 //! An instance that turns the values on the bus into IEC 60870-5-101 and -104 points.
 //!
 //! A [`Gateway`] asks the stations for the rows of its [`Tables`], and reports each ASDU as an
-//! [`Event::Asdu`]. The link to the control centre is the caller's, who passes what comes from
-//! there to [`Gateway::handle_asdu`].
+//! [`Event::Asdu`]. The caller queues it for a link, such as those of the crate `iec870-5`, and
+//! passes what comes from there to [`Gateway::handle_asdu`].
 //!
 //! ```
 //! use core::ops::ControlFlow::{Break, Continue};
@@ -79,7 +79,8 @@
 //!
 //! Nothing is asked until a general poll has found the gateway, so an interrogation is confirmed at
 //! once and answered then. A row is "not topical" if its station has failed, does not answer, or
-//! gives no value that the row can read.
+//! gives no value that the row can read. A value whose [`Status`](crate::Status) says substitute or
+//! fixed has the flag SB, and a held one BL.
 //!
 //! # Limits
 //!
@@ -90,7 +91,9 @@
 //! each set point.
 //!
 //! **Keep polling while the link to the control centre is slow or down**, or the gateway drops off
-//! the bus. Queue the messages, or drop them: a general interrogation brings the state again.
+//! the bus. A [`Queue`](telecontrol::Queue) keeps the messages meanwhile: see
+//! [`Gateway::kind_of`] and [`Gateway::hold_answers`]. [`Gateway::save`] keeps the counters across
+//! a restart.
 
 mod asking;
 mod batch;
@@ -100,8 +103,10 @@ mod event;
 mod intervals;
 mod machine;
 mod outstation;
+mod own_elements;
 mod rows;
 mod scale;
+mod stored;
 mod tables;
 
 pub use config::Config;

@@ -131,6 +131,12 @@ impl<'t> Tables<'t> {
         Some(self.events.get_mut(index)?)
     }
 
+    /// The source of the row at `point`, unless that is a set point.
+    pub(super) fn source_at(&mut self, point: PointAddress) -> Option<&mut Source> {
+        let index = self.sources().position(|source| source.point == point)?;
+        Some(self.monitored(index)?.source())
+    }
+
     /// Visits the rows that are read from one of `stations`.
     pub(super) fn visit(
         &mut self,

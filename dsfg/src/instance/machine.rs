@@ -150,6 +150,17 @@ impl<S: Store, const N: usize> Instance<S, N> {
         self.engine.inbox.overhearing.asked()
     }
 
+    /// Like `handle_input`, but a request is answered from what `extend` makes of the store.
+    #[cfg(feature = "gateway")]
+    pub(crate) fn handle_input_with<'a, T: Store>(
+        &'a mut self,
+        now: Instant,
+        bytes: &[u8],
+        extend: impl FnOnce(&'a mut S) -> T,
+    ) -> usize {
+        Engine::handle_input(&mut self.engine, now, bytes, &mut extend(&mut self.store))
+    }
+
     fn check_target(&self, target: Station) -> Result<(), CommandError> {
         let is_possible = target != self.station() && target != Station::OFF_BUS;
         if is_possible { Ok(()) } else { Err(CommandError::Target) }

@@ -5,10 +5,14 @@ mod events;
 mod full_bus;
 mod indications;
 mod measurands;
+mod own_elements;
 mod plant;
 mod queries;
+mod restart;
 mod scripted;
 mod set_points;
+mod station_commands;
+mod status;
 #[path = "../dsfg/support/store.rs"]
 #[allow(dead_code, reason = "the other tests use the rest")]
 mod store;

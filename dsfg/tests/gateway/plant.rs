@@ -69,9 +69,13 @@ pub(crate) fn spelt(message: &Message) -> String {
         all.iter().filter(|flag| flag.0).map(|flag| format!(" {}", flag.1)).collect()
     };
     let rated = |number: &dyn std::fmt::Display, quality: Quality| {
-        let names =
-            [(Quality::OVERFLOW, "OV"), (Quality::BLOCKED, "BL"), (Quality::NOT_TOPICAL, "NT")];
-        assert!(!quality.intersects(Quality::INVALID | Quality::SUBSTITUTED));
+        let names = [
+            (Quality::OVERFLOW, "OV"),
+            (Quality::BLOCKED, "BL"),
+            (Quality::SUBSTITUTED, "SB"),
+            (Quality::NOT_TOPICAL, "NT"),
+        ];
+        assert!(!quality.contains(Quality::INVALID));
         format!(" = {number}{}", flags(&names.map(|(flag, name)| (quality.contains(flag), name))))
     };
     let value = match message.object.value {

@@ -9,7 +9,7 @@ type Script = fn(&str) -> Option<String>;
 
 pub(crate) struct Scripted {
     tap: Tap,
-    script: Script,
+    pub(crate) script: Script,
     heard: Vec<u8>,
     is_called: bool,
     is_sending: bool,

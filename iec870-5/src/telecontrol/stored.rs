@@ -22,6 +22,7 @@ pub enum RowKind {
     MeterCounter = 1,
     GasCounter = 2,
     GasEvent = 3,
+    GasIntervals = 4,
 }
 
 /// Writes the state of a gateway's rows into a buffer: pass it to the gateway's `save`, and

@@ -1,12 +1,15 @@
 //! A DSfG gateway with 700 rows, and a master and a converter on the same UART: it answers a general
-//! interrogation, freezes its counters and writes a set point. The rows are not part of its RAM.
+//! interrogation, freezes its counters, writes a set point, and saves and restores its state. The rows
+//! and the buffer of that state are not part of its RAM.
 
 #![no_std]
 #![no_main]
 
 use core::hint::black_box;
 
-use dsfg::gateway::telecontrol::{Cause, Layout, Message, PointAddress, Value as Point};
+use dsfg::gateway::telecontrol::{
+    Cause, Layout, Message, PointAddress, StateWriter, StoredState, Value as Point,
+};
 use dsfg::gateway::{
     Config, Counter, Event, Gateway, Indication, LastEvent, Measurand, SetPoint, Tables, Trigger,
 };
@@ -57,16 +60,17 @@ fn element(row: usize) -> Address {
 }
 
 /// Returns how many points were 1, and the most instructions that one poll took.
-fn run(tables: Tables<'_>) -> Option<(u32, u64)> {
+fn run(tables: Tables<'_>, stored: &mut [u8]) -> Option<(u32, u64)> {
     let config = Config::new(instance::Config::new(OWN));
-    let gateway = Gateway::new(black_box(config), (), tables).ok()?;
+    let mut gateway = Gateway::new(black_box(config), (), tables).ok()?;
+    gateway.announce_start();
     let converter = Instance::new(instance::Config::new(CONVERTER), Converter);
     let mut bus = Shared::new(gateway, Shared::new(Master::new(master::Config::new()), converter));
     let (mut commands, mut is_ready) = (COMMANDS.iter(), true);
     let (mut now, mut tx, mut points, mut longest) = (Instant::ZERO, [0; 32], 0, 0);
     loop {
         if core::mem::take(&mut is_ready) {
-            let Some(command) = commands.next() else { return Some((points, longest)) };
+            let Some(command) = commands.next() else { break };
             bus.first().handle_asdu(now, &Layout::IEC104.parse(black_box(command)).ok()?).ok()?;
         }
         let start = instructions();
@@ -91,6 +95,11 @@ fn run(tables: Tables<'_>) -> Option<(u32, u64)> {
             _ => {}
         }
     }
+    let mut state = StateWriter::new(stored);
+    bus.first().save(&mut state);
+    state.finish().ok()?;
+    bus.first().restore(&StoredState::parse(black_box(stored)).ok()?);
+    Some((points, longest))
 }
 
 #[cortex_m_rt::entry]
@@ -112,7 +121,8 @@ fn main() -> ! {
         .with_counters(&mut counters)
         .with_events(&mut events)
         .with_set_points(&mut set_points);
-    let (result, cost) = measure(|| run(black_box(tables)));
+    let mut stored = [0; 10_400];
+    let (result, cost) = measure(|| run(black_box(tables), &mut stored));
     report("state", size_of::<Gateway<'_, ()>>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
@@ -122,9 +132,9 @@ fn main() -> ! {
     report("counter", size_of::<Counter>() as u64);
     report("event", size_of::<LastEvent>() as u64);
     report("set point", size_of::<SetPoint>() as u64);
-    limit("flash", 79_000);
-    limit("state", 6_200);
-    limit("ram", 19_800);
-    limit("instructions", 21_600_000);
+    limit("flash", 86_000);
+    limit("state", 6_400);
+    limit("ram", 18_000);
+    limit("instructions", 23_200_000);
     exit(result.is_some_and(|(points, _)| points == 700))
 }

@@ -1,8 +1,10 @@
 use iec870_5::telecontrol::{self, CounterGroup, PointAddress, RowFault, Value};
+use iec870_5::wire::DateTime;
 use meterwire_line::{Duration, Instant};
 
 use super::monitored::Monitored;
-use super::source::{Schedule, Source, Update, require};
+use super::record::{join, take};
+use super::source::{Schedule, Source, Unreported, Update, require};
 use crate::gateway::batch::Answer;
 use crate::{Address, Station};
 
@@ -41,7 +43,8 @@ impl Overflow {
 /// and the reading is sent spontaneously, with the next sequence number of its group and the time
 /// at which it came. An interrogation that only reads gets the frozen value, or, until there is
 /// one, the present value with the sequence number 0. A failed reading is the last value, marked
-/// invalid.
+/// invalid. A count that its station marks as a substitute, fixed or held is sent as it is, and
+/// marked invalid too.
 ///
 /// The carry flag says that the count has passed its [`Overflow`] since the last good reading. A
 /// count that has gone back is marked as adjusted, unless that looks like the station's own
@@ -56,7 +59,7 @@ pub struct Counter {
     decimals: i8,
     is_hex: bool,
     /// The sequence number of the latest freeze of any counter of its group.
-    group_sequence: u8,
+    pub(in crate::gateway) group_sequence: u8,
     /// The sequence number of the latest freeze of this counter. 0 before the first.
     sequence: u8,
     /// The last good reading, before its overflow was taken off.
@@ -125,6 +128,55 @@ impl Counter {
     pub(in crate::gateway) fn is_frozen(&self) -> bool {
         self.sequence != 0
     }
+
+    /// The settings that give a count its meaning.
+    fn identity(&self) -> [u8; 12] {
+        let modulus = self.overflow.modulus().unwrap_or(0) as u32;
+        let format = [self.decimals as u8, self.is_hex.into()];
+        join(&[&self.source.identity(), &format, &modulus.to_le_bytes()])
+    }
+
+    /// Its stored state.
+    pub(in crate::gateway) fn to_record(&self) -> [u8; 35] {
+        let telecontrol::Counter { value, sequence, carry, adjusted, invalid, .. } = self.frozen;
+        let is_freezing = self.is_frozen() && self.source.is_awaited;
+        let is_unreported = self.source.unreported != Unreported::Nothing;
+        let flags = [carry, adjusted, invalid, self.count.is_some(), is_freezing, is_unreported];
+        let flags = flags.iter().rfold(0, |octet, &flag| octet << 1 | u8::from(flag));
+        join(&[
+            &self.identity(),
+            &[self.group_sequence, self.sequence, sequence, flags],
+            &self.count.unwrap_or(0).to_le_bytes(),
+            &value.to_le_bytes(),
+            &self.source.tag.to_bytes(),
+        ])
+    }
+
+    /// `None`, and no change, if the record is of another element or was counted in another way.
+    pub(in crate::gateway) fn restore(&mut self, record: &[u8]) -> Option<()> {
+        let record = &mut record.strip_prefix(&self.identity())?;
+        let [group_sequence, sequence, frozen_sequence, flags] = take(record)?;
+        let [carry, adjusted, invalid, has_count, is_freezing, is_unreported] =
+            core::array::from_fn(|bit| flags >> bit & 1 != 0);
+        let count = i64::from_le_bytes(take(record)?);
+        let value = i32::from_le_bytes(take(record)?);
+        self.source.tag = DateTime::from_bytes(take(record)?);
+        self.group_sequence = group_sequence % 32;
+        self.sequence = sequence % 32;
+        self.count = has_count.then_some(count);
+        self.frozen = telecontrol::Counter::new(value)
+            .with_sequence(frozen_sequence)
+            .with_carry(carry)
+            .with_adjusted(adjusted)
+            .with_invalid(invalid);
+        if is_freezing {
+            self.source.await_reading(Instant::ZERO);
+        }
+        if is_unreported {
+            self.source.unreported = Unreported::Change;
+        }
+        Some(())
+    }
 }
 
 impl Monitored for Counter {
@@ -155,11 +207,14 @@ impl Monitored for Counter {
         } else {
             count - value != before - value_before
         };
-        self.count = Some(count);
-        self.frozen = telecontrol::Counter::new(value as i32)
-            .with_sequence(self.sequence)
-            .with_carry(carry)
-            .with_adjusted(has_gone_back && !carry);
+        let frozen = telecontrol::Counter::new(value as i32).with_sequence(self.sequence);
+        // A counter has no flag for a substitute, and one must not be billed as if it were counted.
+        self.frozen = if reading.quality.is_empty() {
+            self.count = Some(count);
+            frozen.with_carry(carry).with_adjusted(has_gone_back && !carry)
+        } else {
+            frozen.with_invalid(true)
+        };
         Some(Update { must_report: self.is_frozen(), tag: answer.tag_of(reading) })
     }
 

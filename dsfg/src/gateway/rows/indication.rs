@@ -1,8 +1,6 @@
-use core::mem::replace;
-
 use iec870_5::telecontrol::{PointAddress, Quality, RowFault, Value};
 
-use super::monitored::Monitored;
+use super::monitored::{Monitored, flag_not_topical};
 use super::source::{Schedule, Source, Trigger, Update, require};
 use crate::gateway::batch::Answer;
 use crate::{Address, Station};
@@ -60,12 +58,12 @@ impl Monitored for Indication {
         let reading = answer.get(self.source.element)?;
         let (before, bits) = (self.value(), reading.bits?);
         self.is_on = bits >> self.bit & 1 != 0;
-        self.quality = Quality::empty();
+        self.quality = reading.quality;
         Some(Update { must_report: self.value() != before, tag: answer.tag_of(reading) })
     }
 
     fn mark_not_topical(&mut self) -> bool {
-        replace(&mut self.quality, Quality::NOT_TOPICAL).is_empty()
+        flag_not_topical(&mut self.quality)
     }
 
     fn value(&self) -> Value {

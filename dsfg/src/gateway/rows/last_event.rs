@@ -1,7 +1,8 @@
 use iec870_5::telecontrol::{PointAddress, Quality, RowFault, Value};
 use meterwire_line::Duration;
 
-use super::monitored::Monitored;
+use super::monitored::{Monitored, flag_not_topical};
+use super::record::{join, take};
 use super::source::{Schedule, Source, Trigger, Update, require};
 use crate::gateway::batch::Answer;
 use crate::{Address, Station, Timestamp};
@@ -46,6 +47,22 @@ impl LastEvent {
         /// Says that the number is hexadecimal (type 6), and not of type 2, 3 or 4.
         with_hex(is_hex: bool);
     }
+
+    /// Its stored state. `None` until it has read an event with a time.
+    pub(in crate::gateway) fn to_record(&self) -> Option<[u8; 12]> {
+        let seconds = self.time?.as_secs();
+        Some(join(&[&self.source.identity(), &self.number.to_le_bytes(), &seconds.to_le_bytes()]))
+    }
+
+    /// `None`, and no change, if the record is of another element.
+    pub(in crate::gateway) fn restore(&mut self, record: &[u8]) -> Option<()> {
+        let record = &mut record.strip_prefix(&self.source.identity())?;
+        let number = i16::from_le_bytes(take(record)?);
+        let seconds = u32::from_le_bytes(take(record)?);
+        self.number = number;
+        self.time = Some(Timestamp::from_secs(seconds));
+        Some(())
+    }
 }
 
 impl Monitored for LastEvent {
@@ -64,16 +81,23 @@ impl Monitored for LastEvent {
     }
 
     fn read(&mut self, answer: &Answer<'_>) -> Option<Update> {
-        let number = answer.get(self.source.element)?.number(self.is_hex)?.exact(0)?;
+        let reading = answer.get(self.source.element)?;
+        let number = reading.number(self.is_hex)?.exact(0)?;
         let time = answer.get(self.time_element).and_then(|reading| reading.time());
         if time.is_none() && answer.is_overheard {
             return None;
         }
         let before = (self.value(), self.time);
-        self.number = number.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
-        let fits = i64::from(self.number) == number;
+        let limited = number.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
+        // An event that differs from the restored one came while the gateway was off. It is sent
+        // as a change, with its time, and not as a first value.
+        if self.time.is_some() && (limited, time) != (self.number, self.time) {
+            self.source.is_unread = false;
+        }
+        self.number = limited;
         self.time = time;
-        self.quality = if fits { Quality::empty() } else { Quality::OVERFLOW };
+        self.quality = reading.quality;
+        self.quality.set(Quality::OVERFLOW, i64::from(limited) != number);
         Some(Update {
             must_report: (self.value(), time) != before,
             tag: time.map_or(answer.tag, |time| answer.station_tag(time)),
@@ -81,9 +105,7 @@ impl Monitored for LastEvent {
     }
 
     fn mark_not_topical(&mut self) -> bool {
-        let was_topical = !self.quality.contains(Quality::NOT_TOPICAL);
-        self.quality |= Quality::NOT_TOPICAL;
-        was_topical
+        flag_not_topical(&mut self.quality)
     }
 
     fn value(&self) -> Value {

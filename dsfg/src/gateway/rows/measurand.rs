@@ -1,13 +1,10 @@
-use iec870_5::telecontrol::{Normalized, PointAddress, Quality, RowFault, Value};
+use iec870_5::telecontrol::{Normalized, PointAddress, Quality, RowFault, Thresholds, Value};
 
-use super::monitored::Monitored;
+use super::monitored::{Monitored, flag_not_topical};
 use super::source::{Schedule, Source, Trigger, Update, require};
 use crate::gateway::batch::Answer;
 use crate::gateway::scale::{Format, Scale, round};
 use crate::{Address, AttentionKind, Station};
-
-/// Allows for rounding: in binary floats, the change from 4.0 to 4.1 is just below 0.1.
-const ROUNDING_MARGIN: f32 = 1.000_001;
 
 /// A number as a measured value (TI 34 to 36).
 ///
@@ -18,13 +15,10 @@ pub struct Measurand {
     pub(in crate::gateway) source: Source,
     format: Format,
     scale: Scale,
-    threshold: Option<f32>,
-    additive_threshold: Option<f32>,
+    thresholds: Thresholds,
     is_hex: bool,
     /// The value on the bus that the control centre was last told of.
     reported: f64,
-    /// The sum of the readings' distances from that.
-    deviation: f32,
     quality: Quality,
 }
 
@@ -64,11 +58,9 @@ impl Measurand {
             source,
             format,
             scale: format.identity(),
-            threshold: None,
-            additive_threshold: None,
+            thresholds: Thresholds::NONE,
             is_hex: false,
             reported: 0.0,
-            deviation: 0.0,
             quality: Quality::NOT_TOPICAL,
         }
     }
@@ -83,7 +75,7 @@ impl Measurand {
     /// Sends a reading that is this far from the last one sent, in the units of the bus.
     #[must_use]
     pub const fn with_threshold(self, threshold: f32) -> Self {
-        Self { threshold: Some(threshold), ..self }
+        Self { thresholds: self.thresholds.with_absolute(threshold), ..self }
     }
 
     /// Sends a reading once the distances of all readings from the last one sent add up to this,
@@ -91,19 +83,11 @@ impl Measurand {
     /// through, and noise does not.
     #[must_use]
     pub const fn with_additive_threshold(self, threshold: f32) -> Self {
-        Self { additive_threshold: Some(threshold), ..self }
+        Self { thresholds: self.thresholds.with_additive(threshold), ..self }
     }
 
     pub(in crate::gateway) fn is_held_in_revision(&self) -> bool {
         self.source.waits_for_attention()
-    }
-
-    fn reaches_threshold(&self, change: f32) -> bool {
-        let reaches =
-            |distance: f32| move |threshold| distance.abs() * ROUNDING_MARGIN >= threshold;
-        self.threshold.or(self.additive_threshold).is_none()
-            || self.threshold.is_some_and(reaches(change))
-            || self.additive_threshold.is_some_and(reaches(self.deviation))
     }
 
     fn convert(&self, raw: f64, quality: Quality) -> Value {
@@ -127,11 +111,10 @@ impl Monitored for Measurand {
     fn prepare(&mut self) -> Result<(), RowFault> {
         self.source.reset();
         self.reported = 0.0;
-        self.deviation = 0.0;
+        self.thresholds.restart();
         self.quality = Quality::NOT_TOPICAL;
         self.source.check()?;
-        let mut thresholds = self.threshold.iter().chain(&self.additive_threshold);
-        require(thresholds.all(|threshold| (0.0..=f32::MAX).contains(threshold)), "threshold")?;
+        require(self.thresholds.are_valid(), "threshold")?;
         if self.scale.suits(self.format) { Ok(()) } else { Err(RowFault::ImpossibleScale) }
     }
 
@@ -142,23 +125,21 @@ impl Monitored for Measurand {
             self.quality |= Quality::BLOCKED;
             return Some(Update { must_report: false, tag });
         }
-        let quality = if self.scale.contains(raw) { Quality::empty() } else { Quality::OVERFLOW };
-        let change = (raw - self.reported) as f32;
-        self.deviation += change;
+        let mut quality = reading.quality;
+        quality.set(Quality::OVERFLOW, !self.scale.contains(raw));
+        let reaches_threshold = self.thresholds.add_reading((raw - self.reported) as f32);
         let must_report = quality != self.quality
-            || (self.reaches_threshold(change) && self.convert(raw, quality) != self.value());
+            || (reaches_threshold && self.convert(raw, quality) != self.value());
         if must_report || self.source.is_awaited {
             self.reported = raw;
-            self.deviation = 0.0;
+            self.thresholds.restart();
             self.quality = quality;
         }
         Some(Update { must_report, tag })
     }
 
     fn mark_not_topical(&mut self) -> bool {
-        let was_topical = !self.quality.contains(Quality::NOT_TOPICAL);
-        self.quality |= Quality::NOT_TOPICAL;
-        was_topical
+        flag_not_topical(&mut self.quality)
     }
 
     fn value(&self) -> Value {

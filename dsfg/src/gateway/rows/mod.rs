@@ -5,6 +5,7 @@ mod indication;
 mod last_event;
 mod measurand;
 mod monitored;
+mod record;
 mod set_point;
 mod source;
 
@@ -15,4 +16,4 @@ pub use measurand::Measurand;
 pub(super) use monitored::Monitored;
 pub use set_point::{AccessCode, SetPoint};
 pub use source::Trigger;
-pub(super) use source::{NEVER, Source, Unreported};
+pub(super) use source::{NEVER, ReadCommand, Source, Unreported};

@@ -1,6 +1,6 @@
 //! How the gateway treats the four kinds of row that are read from the bus.
 
-use iec870_5::telecontrol::{RowFault, Value};
+use iec870_5::telecontrol::{Quality, RowFault, Value};
 use iec870_5::wire::DateTime;
 
 use super::source::{Source, Update};
@@ -31,6 +31,13 @@ pub(in crate::gateway) trait Monitored {
     fn is_triggered_by(&self, kind: AttentionKind) -> bool {
         matches!(kind, AttentionKind::BusAlarm | AttentionKind::Alarm | AttentionKind::Warning)
     }
+}
+
+/// Sets NT, and says whether that is a change.
+pub(super) fn flag_not_topical(quality: &mut Quality) -> bool {
+    let was_topical = !quality.contains(Quality::NOT_TOPICAL);
+    quality.insert(Quality::NOT_TOPICAL);
+    was_topical
 }
 
 impl dyn Monitored + '_ {

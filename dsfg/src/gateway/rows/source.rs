@@ -4,6 +4,7 @@ use iec870_5::telecontrol::{PointAddress, RowFault};
 use iec870_5::wire::DateTime;
 use meterwire_line::{Duration, Instant};
 
+use super::record::join;
 use crate::gateway::config::Config;
 use crate::{Address, Station};
 
@@ -57,6 +58,14 @@ pub(in crate::gateway) enum Unreported {
     Change,
 }
 
+/// A read command (TI 102) that waits for its row's next reading. Any row may have one, so this
+/// holds only what the answer has to repeat.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::gateway) struct ReadCommand {
+    pub(in crate::gateway) originator: u8,
+    pub(in crate::gateway) is_test: bool,
+}
+
 /// Where a row's value comes from, when it is asked for next, and what has not been reported.
 #[derive(Debug, Clone)]
 pub(in crate::gateway) struct Source {
@@ -70,12 +79,13 @@ pub(in crate::gateway) struct Source {
     pub(in crate::gateway) is_asked: bool,
     /// It was in a list that the station refused. It may be the cause, so it is asked for alone.
     pub(in crate::gateway) is_suspect: bool,
-    /// Interrogations wait for its next reading.
+    /// Interrogations or a read command wait for its next reading.
     pub(in crate::gateway) is_awaited: bool,
     /// It has had neither a reading nor a failure since the start.
     pub(in crate::gateway) is_unread: bool,
     /// A bit for each running interrogation that it has yet to answer.
     pub(in crate::gateway) owed_answers: u16,
+    pub(in crate::gateway) read_command: Option<ReadCommand>,
     pub(in crate::gateway) unreported: Unreported,
     /// The time of the latest reading or failure.
     pub(in crate::gateway) tag: DateTime,
@@ -100,6 +110,7 @@ impl Source {
             is_awaited: false,
             is_unread: is_kept_current,
             owed_answers: 0,
+            read_command: None,
             unreported: Unreported::Nothing,
             tag: DateTime::from_bytes([0; 7]),
         }
@@ -112,6 +123,12 @@ impl Source {
     pub(super) fn check(&self) -> Result<(), RowFault> {
         require(!self.element.is_access_code(), "element")?;
         require(self.schedule != Schedule::Cycle { millis: 0 }, "cycle")
+    }
+
+    /// The station's number and the element's letters, filled with zeros. Stored state has these,
+    /// so that it is not given to a row that now stands for something else.
+    pub(super) fn identity(&self) -> [u8; 6] {
+        join(&[&[self.station.number()], self.element.as_bytes()])
     }
 
     /// Whether it is kept up to date all the time, as all but counters are.
