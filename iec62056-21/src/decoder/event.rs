@@ -9,6 +9,8 @@ use crate::wire::{CheckKind, CommandId, Identification, OptionSelect, Piece, Tex
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
+// A `repr` is part of the released API.
+#[repr(usize)]
 pub enum Event<'a> {
     /// A request, with its address. It is empty if the request is for any meter.
     Request(Text<'a>),

@@ -24,6 +24,8 @@ fn jumble() -> impl Strategy<Value = Vec<u8>> {
         "\r\n",
         "1.8.0(12*kWh)",
         "(34)",
+        "98.1.0",
+        "*",
         "(",
         ")",
         "!",
