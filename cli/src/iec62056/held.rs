@@ -74,22 +74,14 @@ impl HeldData {
 
     /// Gives the data to `take`, in their order. A long value comes whole.
     pub(super) fn replay(&self, mut take: impl FnMut(&Data<'_>) -> Result) -> Result {
-        // Only a decoder can make these two types, so each is decoded once and then overwritten.
-        let mut decoders = [Decoder::default(), Decoder::default()];
-        let [for_set, for_malformed] = &mut decoders;
-        let (
-            Some(Event::Data(Data::Set(mut set))),
-            Some(Event::Data(Data::Malformed(mut malformed))),
-        ) = (
-            for_set.decode(&mut &b"\x02A(1)\r\n"[..]),
-            for_malformed.decode(&mut &b"\x02A)\r\n"[..]),
-        )
-        else {
-            unreachable!("these two texts are a data set and something malformed");
+        let mut set_decoder = Decoder::default();
+        let Data::Set(mut set) = first_data(&mut set_decoder, b"\x02A(1)\r\n") else {
+            unreachable!("the text is a data set");
         };
         let mut texts = self.texts.split(|&byte| byte == ETX);
         let mut next_text = || texts.next().unwrap_or_default();
         for &kind in &self.kinds {
+            let mut decoder;
             take(&match kind {
                 Kind::FirstValue { starts_line } | Kind::FurtherValue { starts_line } => {
                     if let Kind::FirstValue { .. } = kind {
@@ -104,6 +96,11 @@ impl HeldData {
                 }
                 Kind::Line => Data::Line(next_text().into()),
                 Kind::Malformed(fault) => {
+                    decoder = Decoder::default();
+                    let Data::Malformed(mut malformed) = first_data(&mut decoder, b"\x02A)\r\n")
+                    else {
+                        unreachable!("the text is malformed");
+                    };
                     malformed.text = next_text().into();
                     malformed.fault = fault;
                     Data::Malformed(malformed)
@@ -134,5 +131,13 @@ impl HeldData {
     fn push_text(&mut self, text: impl IntoIterator<Item = u8>) {
         self.texts.extend(text.into_iter().filter(|&byte| byte != ETX));
         self.texts.push(ETX);
+    }
+}
+
+/// Only a decoder can make a `DataSet` or a `Malformed`. So one is decoded, and its fields are replaced.
+fn first_data<'a>(decoder: &'a mut Decoder, mut text: &[u8]) -> Data<'a> {
+    match decoder.decode(&mut text) {
+        Some(Event::Data(data)) => data,
+        _ => unreachable!("the text starts with data"),
     }
 }

@@ -143,8 +143,8 @@ impl Config {
         Self { parity, ..self }
     }
 
-    /// Accepts only this kind of check. By default a readout may have any or none, and programming
-    /// mode keeps to the one that the meter opened with.
+    /// Accepts only this kind of check. By default a readout may have none, and the kind is the one
+    /// that the meter shows, as for a [`Decoder`](crate::Decoder#checks).
     #[must_use]
     pub const fn with_check(self, check: Option<CheckKind>) -> Self {
         Self { check, ..self }
