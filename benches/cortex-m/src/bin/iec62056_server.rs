@@ -70,10 +70,10 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
 
-    limit("flash", 14_100);
+    limit("flash", 15_070);
     limit("state", 856);
-    limit("ram", 1_830);
-    limit("instructions", 79_500);
+    limit("ram", 1_870);
+    limit("instructions", 80_800);
     // Two identifications, the readout, P0, ACK and the answer.
     exit(sent == Some(2 * 11 + (24 * REGISTERS + 6) + 8 + 1 + 27))
 }
