@@ -98,7 +98,8 @@ fuzz_target!(|input: (u16, Vec<Step>)| {
             }
             Step::Correct(voltages, currents, output) => {
                 let mut it = Corrections::default();
-                (it.voltages, it.currents) = (voltages, currents);
+                it.voltages = voltages;
+                it.currents = currents;
                 [
                     it.outputs[0].gain.numerator,
                     it.outputs[0].gain.denominator,

@@ -141,7 +141,9 @@ impl<const N: usize> Framer<N> {
 
     /// Drops the token that has begun. The last token's text stays readable.
     pub(crate) fn reset(&mut self) {
-        (self.state, self.before, self.pending) = (State::Unframed, [0; 2], 0);
+        self.state = State::Unframed;
+        self.before = [0; 2];
+        self.pending = 0;
         self.damage = None;
         self.is_text_stale = true;
     }

@@ -46,7 +46,8 @@ fn serve() -> Option<usize> {
             Output::Event(Event::Question) => reply(&mut server)?,
             Output::Event(Event::Finished(Ending::SignedOff)) => return Some(sent),
             Output::Transmit { len, last } => {
-                (sent, is_clients_turn) = (sent + black_box(&tx).get(..len)?.len(), last);
+                sent += black_box(&tx).get(..len)?.len();
+                is_clients_turn = last;
                 if last {
                     server.handle_tx_done(now);
                 }
