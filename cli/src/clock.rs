@@ -11,9 +11,13 @@ pub(crate) fn tag(time: OffsetDateTime, is_summer_time: bool) -> DateTime {
 /// `None` if the system does not tell its zone.
 pub(crate) fn local_time() -> Option<DateTime> {
     let now = OffsetDateTime::now_local().ok()?;
-    let offset_in = |month| {
-        UtcOffset::local_offset_at(now.replace_day(1).ok()?.replace_month(month).ok()?).ok()
-    };
-    let standard = offset_in(Month::January)?.min(offset_in(Month::July)?);
-    Some(tag(now, now.offset() > standard))
+    Some(tag(now, now.offset() > standard_offset()?))
+}
+
+/// The offset of the system's zone outside summer time.
+pub(crate) fn standard_offset() -> Option<UtcOffset> {
+    let first_of_month = OffsetDateTime::now_utc().replace_day(1).ok()?;
+    let offset_in =
+        |month| UtcOffset::local_offset_at(first_of_month.replace_month(month).ok()?).ok();
+    Some(offset_in(Month::January)?.min(offset_in(Month::July)?))
 }

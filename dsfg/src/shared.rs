@@ -100,6 +100,11 @@ impl<A: Machine, B: Machine> Shared<A, B> {
         &mut self.second
     }
 
+    /// Both machines, to look at them.
+    pub const fn machines(&self) -> (&A, &B) {
+        (&self.first, &self.second)
+    }
+
     /// Gives the held bytes to the machine that they are for. `false` if it has refused some,
     /// because it has an output to be polled first.
     fn deliver_held_bytes(&mut self) -> bool {

@@ -2,6 +2,7 @@
 
 mod archive;
 mod decode;
+mod gateway;
 mod options;
 mod read;
 mod serve;
@@ -26,6 +27,8 @@ pub(crate) enum Command {
     Write(write::Args),
     /// Be a station: a volume converter at A and a recorder with sealed archives at B
     Serve(serve::Args),
+    /// Serve the values of a bus to a control centre, over IEC 60870-5-104 or -101
+    Gateway(Box<gateway::Args>),
 }
 
 impl Command {
@@ -37,6 +40,7 @@ impl Command {
             Self::Archive(args) => args.run(),
             Self::Write(args) => args.run(),
             Self::Serve(args) => args.run(),
+            Self::Gateway(args) => args.run(),
         }
     }
 }

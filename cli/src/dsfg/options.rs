@@ -2,7 +2,7 @@
 
 use dsfg::class_b::Password;
 use dsfg::link;
-use dsfg::{Preset, Query, Station, Timestamp};
+use dsfg::{Preset, Query, Station, StationSet, Timestamp};
 use meterwire_line::{Baud, Duration, Framing, LineSettings};
 use time::macros::format_description;
 use time::{Date, PrimitiveDateTime, Time};
@@ -11,19 +11,13 @@ use crate::failure::{Failure, Result};
 use crate::port::{parse_baud, parse_framing};
 
 #[derive(Debug, clap::Args)]
-pub(super) struct LineArgs {
+pub(super) struct BusArgs {
     /// The rate of a serial port
     #[arg(long, default_value = "9600", value_parser = parse_baud)]
     baud: Baud,
-    /// The character format towards a modem. A bus is always 7E1
-    #[arg(long, default_value = "8N1", value_parser = parse_framing, conflicts_with = "bus")]
-    framing: Framing,
     /// Make 7E1 in software, on a port that is set to 8N1
     #[arg(long)]
     pub(super) software_parity: bool,
-    /// The modem unit's password
-    #[arg(long, env = "METERWIRE_PASSWORD", hide_env_values = true)]
-    password: Option<String>,
     /// Also be the bus master. A bus must have only one
     #[arg(long, requires = "bus")]
     pub(super) master: bool,
@@ -36,16 +30,31 @@ pub(super) struct LineArgs {
     reply_timeout: u64,
 }
 
-impl LineArgs {
-    pub(super) fn to_modem(&self) -> LineSettings {
-        LineSettings::new(self.baud, self.framing)
-    }
-
+impl BusArgs {
     pub(super) fn link(&self) -> link::Config {
         link::Config::new()
             .with_line(LineSettings::new(self.baud, Framing::F7E1))
             .with_software_parity(self.software_parity)
             .with_reply_timeout(Duration::from_millis(self.reply_timeout))
+    }
+}
+
+/// The options of a verb that works on a bus or through a modem unit.
+#[derive(Debug, clap::Args)]
+pub(super) struct LineArgs {
+    #[command(flatten)]
+    pub(super) bus: BusArgs,
+    /// The character format towards a modem. A bus is always 7E1
+    #[arg(long, default_value = "8N1", value_parser = parse_framing, conflicts_with = "bus")]
+    framing: Framing,
+    /// The modem unit's password
+    #[arg(long, env = "METERWIRE_PASSWORD", hide_env_values = true)]
+    password: Option<String>,
+}
+
+impl LineArgs {
+    pub(super) fn to_modem(&self) -> LineSettings {
+        LineSettings::new(self.bus.baud, self.framing)
     }
 
     pub(super) fn password(&self) -> Result<Option<Password>> {
@@ -97,6 +106,12 @@ pub(super) fn parse_station(text: &str) -> std::result::Result<Station, String> 
         Ok(Station::BROADCAST) => Err("a broadcast is not answered".into()),
         parsed => parsed.map_err(|error| error.to_string()),
     }
+}
+
+/// A station that can be on a bus.
+pub(super) fn parse_bus_station(text: &str) -> std::result::Result<Station, String> {
+    let station = text.parse().ok().filter(|&station| StationSet::ALL.contains(station));
+    station.ok_or_else(|| dsfg::ValueError::Station.to_string())
 }
 
 /// A date without a time means `default` on that day.

@@ -78,7 +78,7 @@ impl Args {
             .and_then(|unit| unit.with_version(b'X', version));
         let config = server::Config::new(unit.map_err(Failure::usage)?)
             .with_line(self.line.to_modem())
-            .with_software_parity(self.line.software_parity);
+            .with_software_parity(self.line.bus.software_parity);
         Ok(match self.line.password()? {
             Some(password) => config.with_password(password),
             None => config,
@@ -87,16 +87,16 @@ impl Args {
 
     fn serve_bus(&self, driver: &mut Driver, devices: &[Device<'_>; 3]) -> Served {
         let [converter, recorder] = [0, 1].map(|index| {
-            let config = instance::Config::new(STATIONS[index]).with_link(self.line.link());
+            let config = instance::Config::new(STATIONS[index]).with_link(self.line.bus.link());
             Instance::<_, MAX_TELEGRAM>::with_capacity(config, devices[index].store())
         });
-        let mut both = Shared::new(converter, recorder).with_echo(self.line.echo);
-        if !self.line.master {
+        let mut both = Shared::new(converter, recorder).with_echo(self.line.bus.echo);
+        if !self.line.bus.master {
             return driver.run(&mut both, |_| Continue(()));
         }
         // General polls are frequent, so that a tool that joins the bus need not wait long.
         let config = master::Config::new().with_general_poll_interval(Duration::from_secs(30));
-        let master = Master::new(config.with_link(self.line.link()));
-        driver.run(&mut Shared::new(master, both).with_echo(self.line.echo), |_| Continue(()))
+        let master = Master::new(config.with_link(self.line.bus.link()));
+        driver.run(&mut Shared::new(master, both).with_echo(self.line.bus.echo), |_| Continue(()))
     }
 }

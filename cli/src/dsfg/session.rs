@@ -68,7 +68,7 @@ impl SessionArgs {
     fn by_class_b(&self, timeout: Option<Duration>, default_timeout: Duration) -> Result<Route> {
         let mut config = client::Config::new()
             .with_line(self.line.to_modem())
-            .with_software_parity(self.line.software_parity)
+            .with_software_parity(self.line.bus.software_parity)
             .with_reply_timeout(timeout.unwrap_or(default_timeout));
         if let Some(timeout) = timeout {
             config = config.with_login_timeout(timeout);
@@ -87,18 +87,18 @@ impl SessionArgs {
         if own == Station::OFF_BUS {
             return Err(Failure::usage("--bus takes a station from 1 to 31"));
         }
-        let mut config = instance::Config::new(own).with_link(self.line.link());
+        let mut config = instance::Config::new(own).with_link(self.line.bus.link());
         if let Some(timeout) = timeout {
             config = config.with_reply_timeout(timeout);
         }
         let tool = Instance::new(config, OWN_PLATE);
-        if !self.line.master {
+        if !self.line.bus.master {
             status("waiting for the master's general poll, which may take minutes");
             return Ok(Route::Instance(Box::new(tool)));
         }
-        let config = master::Config::new().with_link(self.line.link());
+        let config = master::Config::new().with_link(self.line.bus.link());
         let master = Master::new(config.with_searched(StationSet::INSTANCES.with(own)));
-        Ok(Route::Master(Box::new(Shared::new(master, tool).with_echo(self.line.echo))))
+        Ok(Route::Master(Box::new(Shared::new(master, tool).with_echo(self.line.bus.echo))))
     }
 }
 

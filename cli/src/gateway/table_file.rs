@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
 
 use crate::capture::read_text;
 use crate::failure::{Failure, Result};
@@ -34,8 +36,25 @@ impl TableFile {
         1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
     }
 
+    /// The span of `key` in the row that has the span `row`. It is the row's if that lacks the key.
+    pub(crate) fn key(&self, row: Range<usize>, key: &str) -> Range<usize> {
+        let root = DeTable::parse(&self.text).ok();
+        let mut values = root.iter().flat_map(|root| root.get_ref().values());
+        values.find_map(|value| find_key(value, &row, key)).unwrap_or(row)
+    }
+
     /// Blames the `span` of a `toml::Spanned`.
     pub(crate) fn error(&self, span: Range<usize>, message: impl Display) -> Failure {
         Failure::usage(format!("{}, line {}: {message}", self.path.display(), self.line(span)))
+    }
+}
+
+/// Looks for the row in `value` and all that it holds.
+fn find_key(value: &Spanned<DeValue<'_>>, row: &Range<usize>, key: &str) -> Option<Range<usize>> {
+    match value.get_ref() {
+        DeValue::Table(table) if value.span() == *row => table.get(key).map(Spanned::span),
+        DeValue::Table(table) => table.values().find_map(|value| find_key(value, row, key)),
+        DeValue::Array(items) => items.iter().find_map(|value| find_key(value, row, key)),
+        _ => None,
     }
 }

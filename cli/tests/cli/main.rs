@@ -5,6 +5,7 @@ mod support;
 mod cx1_modem;
 mod cx1_network;
 mod dsfg;
+mod dsfg_gateway;
 mod files;
 mod iec103;
 mod iec62056;
