@@ -5,13 +5,13 @@ use iec870_5::wire::{DateTime, ParseError};
 use meterwire_host::capture::to_hex;
 use serde_json::{Value as Json, json};
 
-pub(super) const COLUMNS: [&str; 7] =
+pub(crate) const COLUMNS: [&str; 7] =
     ["station", "address", "type", "cause", "value", "flags", "time"];
 
 /// One result.
-pub(super) struct Described {
-    pub(super) json: Json,
-    pub(super) row: Vec<String>,
+pub(crate) struct Described {
+    pub(crate) json: Json,
+    pub(crate) row: Vec<String>,
 }
 
 /// The objects of `asdu`. If its type is not known, or it has none, it is given whole, in hex.
@@ -19,7 +19,7 @@ pub(super) struct Described {
 /// # Errors
 ///
 /// Its length does not match its type.
-pub(super) fn describe(asdu: &Asdu<'_>) -> Result<Vec<Described>, ParseError> {
+pub(crate) fn describe(asdu: &Asdu<'_>) -> Result<Vec<Described>, ParseError> {
     let objects = match asdu.objects() {
         Err(ParseError::UnknownType { .. }) => Vec::new(),
         objects => objects?.map(|object| describe_object(asdu, Some(object))).collect(),

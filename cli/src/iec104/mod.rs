@@ -1,7 +1,7 @@
 //! `meterwire iec104`: a small control centre.
 
 mod decode;
-mod describe;
+pub(crate) mod describe;
 mod follow;
 mod interrogate;
 mod session;

@@ -5,10 +5,10 @@ use iec62056_21::wire::CheckKind;
 use iec62056_21::{Data, Decoder, ParityMode, ProfileReader, Verdict};
 use serde_json::json;
 
+use super::line_options::Check;
 use super::listing::{Listing, is_acceptable};
 use super::restored::{HostDecoder, Restored};
 use super::rows;
-use super::session::Check;
 use crate::capture::CaptureArgs;
 use crate::failure::{Failure, Result};
 use crate::output::text::latin1;

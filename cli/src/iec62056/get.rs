@@ -50,7 +50,7 @@ pub(super) fn run(args: &Args) -> Result {
     let mut registers = registers.collect::<Result<Vec<_>>>()?;
     let mut listing = Listing::new(args.format);
     let mut faulty = 0;
-    let config = args.client.config().with_repeated_code(args.repeats_code);
+    let config = args.client.line.config().with_repeated_code(args.repeats_code);
     args.client.program(config, &args.password, |session| {
         let result = registers.iter_mut().try_for_each(|register| {
             match register.read(args.command, session) {

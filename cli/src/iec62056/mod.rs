@@ -2,8 +2,10 @@
 
 mod decode;
 mod demo;
+mod gateway;
 mod get;
 mod held;
+pub(crate) mod line_options;
 pub(crate) mod listing;
 pub(crate) mod meter;
 pub(crate) mod profile;
@@ -33,6 +35,10 @@ pub(crate) enum Command {
     Set(registers::SetArgs),
     /// Play the meter of a capture
     Serve(serve::Args),
+    /// Poll meters, and serve their values to a control centre on IEC 60870-5-104 or -101
+    Gateway(Box<gateway::serve::Args>),
+    /// Run simulated meters, the gateway and a control centre, and show what the centre gets
+    GatewayDemo(gateway::demo::Args),
 }
 
 impl Command {
@@ -45,6 +51,8 @@ impl Command {
             Self::Get(args) => get::run(&args),
             Self::Set(args) => registers::set(&args),
             Self::Serve(args) => serve::run(&args),
+            Self::Gateway(args) => gateway::serve::run(&args),
+            Self::GatewayDemo(args) => gateway::demo::run(&args),
         }
     }
 }

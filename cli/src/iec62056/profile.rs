@@ -41,7 +41,7 @@ pub(super) fn run(args: &Args) -> Result {
         .with_end(args.to)
         .with_block_rows(args.block_rows);
     let mut report = Report::new(args.format, &rows::COLUMNS);
-    args.client.program(args.client.config(), &args.password, |session| {
+    args.client.program(args.client.line.config(), &args.password, |session| {
         read(session, &query, &mut report)
     })?;
     report.flush()

@@ -31,13 +31,13 @@ pub(crate) struct Args {
 const LOST_PUSH_LEN: u32 = 20;
 
 pub(super) fn run(args: &Args) -> Result {
-    let mut session = args.client.open(args.client.config())?;
+    let mut session = args.client.open(args.client.line.config())?;
     let mut listing = Listing::provisional(args.format);
     let mut result = Ok(());
     for number in 0..if args.count == 0 { u64::MAX } else { args.count } {
         let mut message = read_message(args, &mut session, &mut listing)?;
         if message.end.is_some_and(|end| end.fits_other_check)
-            && args.client.pinned_check().is_none()
+            && args.client.line.pinned_check().is_none()
         {
             warn(
                 "the block check failed, but one of the other kind would hold; reading again to tell",
@@ -46,7 +46,9 @@ pub(super) fn run(args: &Args) -> Result {
         }
         match message.finished {
             Ok(_) => {}
-            Err(Error::Message(verdict)) if is_acceptable(verdict, args.client.pinned_check()) => {
+            Err(Error::Message(verdict))
+                if is_acceptable(verdict, args.client.line.pinned_check()) =>
+            {
                 warn(verdict)
             }
             Err(error @ Error::Message(_)) => {
@@ -74,7 +76,7 @@ fn read_message(args: &Args, session: &mut Session, listing: &mut Listing) -> Re
     let mut end = None;
     let finished = session.run(
         |client| match args.listen {
-            true => client.listen(args.client.push_line()),
+            true => client.listen(args.client.line.push_line()),
             false => client.select(&args.client.address, selection),
         },
         |event| {

@@ -38,13 +38,13 @@ enum Clock {
 pub(super) fn set(args: &SetArgs) -> Result {
     if let Some(clock) = args.clock {
         let work = |session: &mut Session| set_clock(session, clock, &args.password);
-        return args.client.program(args.client.config(), &args.password, work);
+        return args.client.program(args.client.line.config(), &args.password, work);
     }
     let code = args.code.as_deref().unwrap_or_default();
     let values: Vec<_> = args.values.iter().map(|text| parse_value(text)).collect();
     let command = Command::new(args.command, code, &values);
     check_fields(&command)?;
-    args.client.program(args.client.config(), &args.password, |session| {
+    args.client.program(args.client.line.config(), &args.password, |session| {
         session.require(code, |client| client.command(&command), |_| Ok(()))?;
         status(format_args!("{code}: accepted"));
         Ok(())

@@ -9,8 +9,9 @@ use iec62056_21::wire::{CheckKind, Envelope};
 use iec62056_21::{Address, OPENING_LINE, ParityMode, Verdict};
 use meterwire_line::{Baud, Duration, Framing, LineSettings};
 
+use super::line_options::parse_seconds;
 use super::meter::{self, Connection, Meter};
-use super::session::{PasswordArgs, parse_seconds};
+use super::session::PasswordArgs;
 use crate::capture::Capture;
 use crate::failure::{Failure, Result};
 use crate::output::warn;

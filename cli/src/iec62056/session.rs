@@ -2,47 +2,16 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use iec62056_21::client::{self, CommandError, Config, Event, Outcome, Rate, WakeUp};
-use iec62056_21::wire::{CheckKind, Mode, RequestKind};
-use iec62056_21::{Address, OPENING_LINE, ParityMode, Password};
-use meterwire_line::{Baud, Duration, Framing, LineSettings, Machine, Output, driver};
+use iec62056_21::client::{self, CommandError, Config, Event, Outcome};
+use iec62056_21::{Address, Password};
+use meterwire_line::{Machine, Output, driver};
 
+use super::line_options::LineOptions;
 use crate::failure::{Failure, Result};
-use crate::port::{Driver, Link, PortArgs, TraceStyle, parse_baud, parse_framing};
-
-/// A USB adapter may still be sending when its driver reports the end of a message.
-const GUARD: Duration = Duration::from_millis(30);
-/// Halfway between the end of our message and the earliest answer of a fast meter.
-const FAST_METER_GUARD: Duration = Duration::from_millis(10);
+use crate::port::{Driver, Link, PortArgs, TraceStyle};
 
 pub(crate) type Client = client::Client<1024>;
 pub(crate) type Finished = std::result::Result<Outcome, client::Error>;
-
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
-pub(crate) enum Check {
-    Xor,
-    Sum,
-    Crc16,
-    X25,
-}
-
-impl From<Check> for CheckKind {
-    fn from(check: Check) -> Self {
-        match check {
-            Check::Xor => Self::Xor,
-            Check::Sum => Self::Sum,
-            Check::Crc16 => Self::Crc16,
-            Check::X25 => Self::Crc16X25,
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
-enum ForcedMode {
-    A,
-    B,
-    C,
-}
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct ClientArgs {
@@ -51,40 +20,8 @@ pub(crate) struct ClientArgs {
     /// The meter's address, where several share the line
     #[arg(long, default_value = "", hide_default_value = true)]
     pub(super) address: Address,
-    /// The rate to open with [default: 300; with --listen, 115200]
-    #[arg(long, value_parser = parse_baud)]
-    baud: Option<Baud>,
-    /// The character format [default: 7E1; with --listen at 115200 Bd, 8N1]
-    #[arg(long, value_parser = parse_framing)]
-    framing: Option<Framing>,
-    /// Stay at the opening rate
-    #[arg(long)]
-    fixed_baud: bool,
-    /// Stay at the opening rate if the meter offers more than this
-    #[arg(long, value_name = "BAUD", value_parser = parse_baud, conflicts_with = "fixed_baud")]
-    max_baud: Option<Baud>,
-    /// Use this mode, whatever the meter's identification says
-    #[arg(long, ignore_case = true)]
-    mode: Option<ForcedMode>,
-    /// Wake a battery meter: normal, fast, or a number of NULs right before the request
-    #[arg(long, value_name = "HOW", value_parser = parse_wake_up)]
-    wake_up: Option<WakeUp>,
-    /// Send and check the parity in bit 7, for a port or a modem that runs 8N1
-    #[arg(long)]
-    software_parity: bool,
-    /// Accept only this kind of check
-    #[arg(long, value_name = "KIND")]
-    check: Option<Check>,
-    /// Seconds to wait for an answer, and within one [default: 2.2 and 1.5; with --listen, 30]
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    timeout: Option<Duration>,
-    /// Seconds from the end of a message to a change of rate, for an adapter that sends late
-    /// [default: 0.03; 0.01 for a meter that says it answers in 20 ms]
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    guard: Option<Duration>,
-    /// Open with a maker's own request in place of /?!, such as 4 for /4!
-    #[arg(long, value_name = "CHARACTER", value_parser = parse_request)]
-    request: Option<RequestKind>,
+    #[command(flatten)]
+    pub(super) line: LineOptions,
 }
 
 #[derive(clap::Args)]
@@ -108,58 +45,6 @@ impl std::fmt::Debug for PasswordArgs {
 }
 
 impl ClientArgs {
-    pub(super) fn pinned_check(&self) -> Option<CheckKind> {
-        self.check.map(CheckKind::from)
-    }
-
-    pub(super) fn push_line(&self) -> LineSettings {
-        let baud = self.baud.unwrap_or(Baud::B115200);
-        LineSettings::new(
-            baud,
-            self.framing.unwrap_or(if baud == Baud::B115200 {
-                Framing::F8N1
-            } else {
-                Framing::F7E1
-            }),
-        )
-    }
-
-    pub(super) fn config(&self) -> Config {
-        let line = LineSettings::new(
-            self.baud.unwrap_or(OPENING_LINE.baud),
-            self.framing.unwrap_or(OPENING_LINE.framing),
-        );
-        let mut config = Config::new()
-            .with_line(line)
-            .with_rate(if self.fixed_baud {
-                Rate::Fixed
-            } else {
-                self.max_baud.map_or(Rate::Offered, Rate::AtMost)
-            })
-            .with_mode(self.mode.map(|mode| match mode {
-                ForcedMode::A => Mode::A,
-                ForcedMode::B => Mode::B,
-                ForcedMode::C => Mode::C,
-            }))
-            .with_wake_up(self.wake_up.unwrap_or_default())
-            .with_parity(if self.software_parity {
-                ParityMode::Software
-            } else {
-                ParityMode::Detect
-            })
-            .with_check(self.pinned_check())
-            .with_request(self.request.unwrap_or_default())
-            .with_guard(self.guard.unwrap_or(GUARD))
-            .with_fast_meter_guard(self.guard.unwrap_or(FAST_METER_GUARD));
-        if let Some(timeout) = self.timeout {
-            config = config
-                .with_reply_timeout(timeout)
-                .with_gap_timeout(timeout)
-                .with_push_timeout(timeout);
-        }
-        config
-    }
-
     pub(super) fn open(&self, config: Config) -> Result<Session> {
         Ok(Session::new(self.port.open(TraceStyle::Names)?, config))
     }
@@ -269,22 +154,4 @@ impl Session {
             }
         }
     }
-}
-
-fn parse_request(text: &str) -> std::result::Result<RequestKind, &'static str> {
-    text.parse().map_err(|_| "expected the one character after the /, such as 4")
-}
-
-fn parse_wake_up(text: &str) -> std::result::Result<WakeUp, &'static str> {
-    match text {
-        "normal" => Ok(WakeUp::Normal),
-        "fast" => Ok(WakeUp::Fast),
-        _ => text.parse().map(WakeUp::Burst).map_err(|_| "expected normal, fast or a number"),
-    }
-}
-
-pub(crate) fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
-    let seconds =
-        text.parse().ok().and_then(|seconds| std::time::Duration::try_from_secs_f64(seconds).ok());
-    seconds.map(Duration::from).ok_or("expected a number of seconds")
 }

@@ -9,7 +9,8 @@ use zdue_params::client::{CommandError, Config, Error, Event, Outcome};
 use zdue_params::params::{Class, ClassId, Identity, Model, Parameters};
 
 use crate::failure::{Failure, Result};
-use crate::iec62056::session::{PasswordArgs, parse_seconds};
+use crate::iec62056::line_options::parse_seconds;
+use crate::iec62056::session::PasswordArgs;
 use crate::port::{Driver, PortArgs, TraceStyle, parse_baud, parse_framing};
 
 #[derive(Debug, clap::Args)]

@@ -7,6 +7,7 @@ mod support;
 mod archive;
 mod block_checks;
 mod clock;
+mod control_centre;
 mod counters;
 mod faulty_lines;
 mod freezing;

@@ -29,7 +29,6 @@ fn next_piece(piece: usize, messages: usize) -> Option<&'static [u8]> {
     })
 }
 
-#[inline(never)]
 fn interrogate() -> Option<[u8; Message::MAX_LEN]> {
     let (meter, energy) = (StationNumber::new(1), Code::from_obis(Obis::new(1, 8, 0)));
     let mut stations = [Station::new(meter, Address::ANY)];
