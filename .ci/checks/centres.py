@@ -287,7 +287,7 @@ class _C104(Centre):
             station.add_point(io_address=io_address, type=point_type).on_receive(callable=on_receive)
 
         def on_receive(point: c104.Point, previous_info: c104.Information, message: c104.IncomingMessage) -> c104.ResponseState:
-            self.received.append(self._item(point, message))
+            self.received.append(self._item(message))
             return c104.ResponseState.NONE
 
         def on_initialized(client: c104.Client, station: c104.Station, cause: c104.Coi) -> None:
@@ -300,12 +300,19 @@ class _C104(Centre):
                 flags = frozenset({"negative"} if data[8] & 0x40 else ())
                 self.received.append(Item(self.COMMANDS[data[6]], data[8] & 0x3F, ca, ioa, flags=flags))
 
+        # A point of c104 has one type. A value that came with a time tag is interrogated without one,
+        # and c104 then passes it on only here.
+        def on_unexpected(connection: c104.Connection, message: c104.IncomingMessage, cause: c104.Umc) -> None:
+            if cause == c104.Umc.MISMATCHED_TYPE_ID:
+                self.received.append(self._item(message))
+
+        connection.on_unexpected_message(callable=on_unexpected)
         client.on_new_station(callable=on_new_station)
         client.on_new_point(callable=on_new_point)
         client.on_station_initialized(callable=on_initialized)
         connection.on_receive_raw(callable=on_raw)
 
-    def _item(self, point: c104.Point, message: c104.IncomingMessage) -> Item:
+    def _item(self, message: c104.IncomingMessage) -> Item:
         _, family, variant, _ = message.type.name.split("_")
         kind = self.VALUES.get(family) or self.MEASURANDS[variant]
         info = message.info

@@ -5,7 +5,7 @@ use std::num::NonZeroU16;
 use iec870_5::iec104::Config;
 use meterwire_line::Duration;
 
-use crate::iec62056::session::parse_seconds;
+use crate::iec62056::line_options::parse_seconds;
 
 #[derive(Debug, Clone, Copy, Default, clap::Args)]
 pub(crate) struct TimingArgs {

@@ -11,6 +11,7 @@ mod iec103;
 mod iec62056;
 mod iec62056_damage;
 mod iec62056_dialogues;
+mod iec62056_gateway;
 mod released;
 mod simeas;
 mod verbose;

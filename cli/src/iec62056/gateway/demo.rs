@@ -1,4 +1,4 @@
-//! `iec62056 gateway-demo`: meters, the gateway and a control centre, on two simulated lines.
+//! `iec62056 gateway-demo`: meters, the gateway and a control centre, in simulated time.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -10,11 +10,11 @@ use iec870_5::telecontrol::{
 use iec62056_21::{OPENING_LINE, Server, server};
 use meterwire_host::gateway::Report;
 use meterwire_line::sim::{Faults, Line, Tap};
-use meterwire_line::{Baud, Duration, Framing, LineSettings};
+use meterwire_line::{Duration, Instant, Machine, Output};
+use time::macros::datetime;
 
 use super::rows::{Gateway, Rows};
 use super::serve::report;
-use crate::clock::local_time;
 use crate::failure::{Failure, Result};
 use crate::gateway::TableFile;
 use crate::iec104::describe::{COLUMNS, describe};
@@ -23,7 +23,7 @@ use crate::output::{self, FormatArgs, status};
 
 const TABLE: &str = include_str!("../fixtures/demo-table.toml");
 const HEAT_METER: &[u8] = b"/XMP5heat\r\n6.8(0412.907*MWh)\r\n6.4(0017.3*kW)\r\n!\r\n";
-/// The two lines take turns of this length.
+/// The bus and the uplink take turns of this length.
 const TURN: Duration = Duration::from_millis(100);
 /// The turns after each of the centre's commands: a minute.
 const TURNS: u32 = 600;
@@ -44,11 +44,11 @@ pub(in crate::iec62056) fn run(args: &Args) -> Result {
     }
     let mut rows = Rows::new(TableFile::new("the demonstration's table", TABLE), Layout::IEC104)?;
     let mut bus = Bus::new(rows.gateway()?)?;
-    if let Some(time) = local_time() {
-        bus.gateway.set_clock(bus.line.now(), time).map_err(Failure::faulty)?;
-    }
+    bus.gateway
+        .set_clock(bus.line.now(), datetime!(2026-10-25 12:00).into())
+        .map_err(Failure::faulty)?;
     let mut memory = [0; 64 * Queue::MESSAGE_LEN];
-    let mut uplink = Uplink::new(Queue::new(Layout::IEC104, &mut memory))?;
+    let mut uplink = Uplink::new(Queue::new(Layout::IEC104, &mut memory), bus.line.now())?;
     let mut listing = output::Report::new(args.format, &COLUMNS);
 
     let interrogation = Value::Interrogation(InterrogationGroup::STATION);
@@ -58,10 +58,10 @@ pub(in crate::iec62056) fn run(args: &Args) -> Result {
         if let Some(value) = command {
             let to_all = PointAddress::new(CommonAddress::GLOBAL.get(), 0);
             let message = Message::new(Cause::ACTIVATION, to_all, value, None);
-            uplink.centre.send(uplink.line.now(), &message).map_err(Failure::faulty)?;
+            uplink.centre.send(bus.line.now(), &message).map_err(Failure::faulty)?;
         }
         for _ in 0..TURNS {
-            uplink.take_turn(&mut bus.gateway, &mut listing)?;
+            uplink.take_turn(bus.line.now(), &mut bus.gateway, &mut listing)?;
             bus.take_turn(uplink.station.queue_mut())?;
         }
     }
@@ -118,46 +118,64 @@ impl<'t> Bus<'t> {
     }
 }
 
-/// The gateway's -104 station and the control centre.
+/// The gateway's -104 station and the control centre, with the bytes on their way between them.
 struct Uplink<'m> {
-    line: Line,
-    taps: [Tap; 2],
     station: Station<'m>,
     connection: Connection,
     centre: ControlCentre,
+    to_station: Vec<u8>,
+    to_centre: Vec<u8>,
 }
 
 impl<'m> Uplink<'m> {
-    fn new(queue: Queue<'m>) -> Result<Self> {
-        let mut line = Line::new(0, Faults::default());
-        let taps = [(); 2].map(|()| line.attach(LineSettings::new(Baud::B115200, Framing::F8N1)));
+    fn new(queue: Queue<'m>, now: Instant) -> Result<Self> {
         let mut station = Station::new(iec104::Config::new(), queue);
-        let connection = station.accept(line.now());
-        let mut centre = ControlCentre::new(iec104::Config::new(), line.now());
+        let connection = station.accept(now);
+        let mut centre = ControlCentre::new(iec104::Config::new(), now);
         centre.start().map_err(Failure::faulty)?;
-        Ok(Self { line, taps, station, connection, centre })
+        Ok(Self { station, connection, centre, to_station: Vec::new(), to_centre: Vec::new() })
     }
 
-    fn take_turn(&mut self, gateway: &mut Gateway<'_>, listing: &mut output::Report) -> Result {
-        let until = self.line.now() + TURN;
-        loop {
-            let (now, mut serving) = (self.line.now(), self.station.serve(&mut self.connection));
-            self.line.service(self.taps[0], &mut serving, |event| {
-                if let station::Event::Command(mut command) = event
-                    && let Err(refusal) = gateway.handle_asdu(now, &command.asdu)
-                {
-                    command.refuse(refusal);
-                }
-                Continue::<()>(())
-            });
-            let failure = self.line.service(self.taps[1], &mut self.centre, |event| {
-                show(event, listing).map_or_else(Break, Continue)
-            });
-            failure.map_or(Ok(()), Err)?;
-            if !self.line.advance_until(until) {
-                return Ok(());
+    fn take_turn(
+        &mut self,
+        now: Instant,
+        gateway: &mut Gateway<'_>,
+        listing: &mut output::Report,
+    ) -> Result {
+        let mut serving = self.station.serve(&mut self.connection);
+        drive(&mut serving, now, &mut self.to_station, &mut self.to_centre, |event| {
+            if let station::Event::Command(mut command) = event
+                && let Err(refusal) = gateway.handle_asdu(now, &command.asdu)
+            {
+                command.refuse(refusal);
             }
+            Ok(())
+        })?;
+        drive(&mut self.centre, now, &mut self.to_centre, &mut self.to_station, |event| {
+            show(event, listing)
+        })
+    }
+}
+
+/// Runs one end of the connection until it has taken all its input and waits.
+fn drive<M: Machine>(
+    machine: &mut M,
+    now: Instant,
+    input: &mut Vec<u8>,
+    output: &mut Vec<u8>,
+    mut on_event: impl FnMut(M::Event<'_>) -> Result,
+) -> Result {
+    let mut tx = [0; 256];
+    machine.handle_timeout(now);
+    loop {
+        match machine.poll(now, &mut tx) {
+            Output::Transmit { len, .. } => output.extend(&tx[..len]),
+            Output::Event(event) => on_event(event)?,
+            Output::Wait(_) if input.is_empty() => return Ok(()),
+            Output::Wait(_) | Output::SetLine(_) => {}
         }
+        let taken = machine.handle_input(now, input);
+        input.drain(..taken);
     }
 }
 

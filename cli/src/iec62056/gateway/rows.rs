@@ -80,8 +80,8 @@ impl Rows {
 
     fn add_meter(&mut self, row: &Spanned<table::Meter>, common_line: &LineOptions) -> Result {
         let (meter, index) = (row.get_ref(), self.stations.len());
-        let number =
-            StationNumber::new(meter.number.unwrap_or(index.try_into().unwrap_or(u8::MAX)));
+        // People count from 1, and the numbers end at 99.
+        let number = StationNumber::new(meter.number.unwrap_or(((index + 1) % 100) as u8));
         let at = |object| PointAddress::new(meter.common_address, object);
         let line = meter.line.as_ref().unwrap_or(common_line);
         let mut station = Station::new(number, meter.address.clone())
