@@ -9,7 +9,9 @@ use std::cell::{Cell, RefCell};
 
 use arbitrary::Arbitrary;
 use iec62056::{Message, seal};
-use iec62056_21::gateway::telecontrol::{self, Cause, Layout, PointAddress, StateWriter, StoredState, Value};
+use iec62056_21::gateway::telecontrol::{
+    self, Cause, Layout, PointAddress, StateWriter, StoredState, Value,
+};
 use iec62056_21::gateway::*;
 use iec62056_21::iec870_5_103::wire::DateTime;
 use iec62056_21::line::Duration;
@@ -18,8 +20,8 @@ use iec62056_21::wire::{BlockCheck, SOH, STX};
 use meterwire_fuzz::{LineStep, Rig};
 
 const REGISTERS: [&str; 10] = [
-"32.7.0(232.9*V)\r\n",
-"32.7.0(9*kNm3)\r\n",
+    "32.7.0(232.9*V)\r\n",
+    "32.7.0(9*kNm3)\r\n",
     "1.8.0(0008048.375*kWh)\r\n",
     "1.8.0*10(7.5)\r\n",
     "1.8.0&09(99999999999*GWh)\r\n",
@@ -73,7 +75,9 @@ impl Open {
                 assert!(self.station_interrogation);
                 self.station_interrogation = cause != Cause::TERMINATION;
             }
-            (Value::Counter(_) | Value::Float(..) | Value::SinglePoint(..), Cause::REQUEST) => self.reads -= 1,
+            (Value::Counter(_) | Value::Float(..) | Value::SinglePoint(..), Cause::REQUEST) => {
+                self.reads -= 1
+            }
             (Value::Float(value, _), _) => assert!(value.is_finite()),
             (Value::Counter(_), cause) => {
                 assert!(cause == Cause::SPONTANEOUS || self.interrogations > 0)
@@ -95,7 +99,8 @@ impl Open {
 fn gateway(has_cycle: bool, repeats: bool, tables: &mut Tables) -> Gateway<'_> {
     let config = Config::new()
         .with_client(Config::CLIENT.with_retries(repeats.into()))
-        .with_retries(1).with_readout_break(if repeats { ReadoutBreak::Always } else { ReadoutBreak::Never })
+        .with_retries(1)
+        .with_readout_break(if repeats { ReadoutBreak::Always } else { ReadoutBreak::Never })
         .with_cycle(has_cycle.then_some(Duration::from_secs(60)))
         .with_standby_timeout(Some(Duration::from_secs(20)));
     let (stations, counters, archives, measurands) = tables;
@@ -114,7 +119,12 @@ fn tables(pushes: bool) -> Tables {
     let measurands = vec![Measurand::new(a, "32.7.0".parse().unwrap(), at(5)).with_threshold(1.0)];
     if pushes {
         let station = Station::new(a, Default::default()).with_pushes(iec62056_21::OPENING_LINE);
-        return (vec![station.with_block_check(false)], vec![counter(a, "1.8.0", 1)], vec![], measurands);
+        return (
+            vec![station.with_block_check(false)],
+            vec![counter(a, "1.8.0", 1)],
+            vec![],
+            measurands,
+        );
     }
     let stations = vec![
         Station::new(a, "4711".parse().unwrap()).with_clock_setting(true).with_failure_point(at(6)),
@@ -127,7 +137,12 @@ fn tables(pushes: bool) -> Tables {
         counter(a, "101", 4).with_factor(PowerOfTen::new(5)),
     ];
     let monthly = Archive::new(eight, at(11), at(11)).with_dating(Dating::Monthly(Time::MIDNIGHT));
-    (stations, counters, vec![Archive::new(eight, at(10), at(10)), monthly.with_station(a)], measurands)
+    (
+        stations,
+        counters,
+        vec![Archive::new(eight, at(10), at(10)), monthly.with_station(a)],
+        measurands,
+    )
 }
 
 fn command(gateway: &mut Gateway<'_>, rig: &Rig, open: &mut Open, bytes: &[u8]) {
@@ -208,7 +223,11 @@ fn run(mut gateway: Gateway<'_>, mut rig: Rig, steps: Vec<Step<'_>>) {
             }
             Step::Hold(is_held) => gateway.hold_answers(is_held),
             Step::Push(picks) => {
-                hear(&mut rig, &mut gateway, format!("/XMP5demo\r\n\r\n{}", data(&picks)).as_bytes());
+                hear(
+                    &mut rig,
+                    &mut gateway,
+                    format!("/XMP5demo\r\n\r\n{}", data(&picks)).as_bytes(),
+                );
             }
         }
         assert!(!is_standby.get() || rig.sent.is_empty());

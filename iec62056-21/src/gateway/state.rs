@@ -46,6 +46,7 @@ impl Activity {
 
 /// Whether it is this gateway that works the line and answers the control centre.
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is one role, and no heap")]
 pub(super) enum Role<const N: usize> {
     Active(Requests),
     Standby(Standby<N>),

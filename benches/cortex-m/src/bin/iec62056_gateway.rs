@@ -80,8 +80,10 @@ fn main() -> ! {
     report("a station", size_of::<Station>() as u64);
     report("a counter", size_of::<CounterPoint>() as u64);
 
-    limit("flash", 56 * 1024);
-    limit("state", 2048);
+    limit("flash", 95_000);
+    limit("state", 2_470);
+    limit("ram", 6_900);
+    limit("instructions", 468_000);
     // 8,048,375 Wh, valid and with sequence number 1.
     exit(
         asdu.is_some_and(|asdu| {

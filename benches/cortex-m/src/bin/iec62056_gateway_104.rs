@@ -19,7 +19,8 @@ static FIXTURE_CENTRE: [u8; 22] =
     [0x68, 4, 7, 0, 0, 0, 0x68, 14, 0, 0, 0, 0, 101, 1, 6, 0, 1, 0, 0, 0, 0, 5];
 /// What the meter answers to the request and to the option select.
 static FIXTURE_IDENTIFICATION: [u8; 11] = *b"/XMP5demo\r\n";
-static FIXTURE_READOUT: [u8; 47] = *b"\x021.8.0(0008048.375*kWh)\r\n32.7.0(232.9*V)\r\n!\r\n\x03\x17";
+static FIXTURE_READOUT: [u8; 47] =
+    *b"\x021.8.0(0008048.375*kWh)\r\n32.7.0(232.9*V)\r\n!\r\n\x03\x17";
 
 const QUEUE_LEN: usize = 32 * Queue::MESSAGE_LEN;
 /// The address 100, then 8,048,375 Wh, valid and with sequence number 1.
@@ -40,10 +41,16 @@ fn work_meters(
             Output::Transmit { last: true, .. } => {
                 gateway.handle_tx_done(now);
                 *messages += 1;
-                unread = black_box(if *messages == 1 { &FIXTURE_IDENTIFICATION[..] } else { &FIXTURE_READOUT });
+                unread = black_box(if *messages == 1 {
+                    &FIXTURE_IDENTIFICATION[..]
+                } else {
+                    &FIXTURE_READOUT
+                });
             }
             Output::Wait(deadline) if unread.is_empty() => return deadline,
-            Output::Wait(_) if black_box(false) => gateway.handle_line_error(now, LineError::Parity),
+            Output::Wait(_) if black_box(false) => {
+                gateway.handle_line_error(now, LineError::Parity)
+            }
             Output::Wait(_) => unread = unread.get(gateway.handle_input(now, unread)..)?,
             output => _ = black_box(output),
         }
@@ -69,7 +76,9 @@ fn work_link(
             }
             Output::Transmit { .. } => has_sent |= tx.get(12..20) == Some(&COUNTER),
             Output::Wait(_) if unread.is_empty() => return has_sent,
-            Output::Wait(_) => *unread = unread.get(link.handle_input(now, unread)..).unwrap_or_default(),
+            Output::Wait(_) => {
+                *unread = unread.get(link.handle_input(now, unread)..).unwrap_or_default()
+            }
             output => _ = black_box(output),
         }
     }
@@ -120,13 +129,17 @@ fn serve() -> Option<()> {
 fn main() -> ! {
     let (result, cost) = measure(serve);
 
-    let state = size_of::<Gateway<'_>>() + size_of::<iec104::Station<'_>>() + size_of::<Connection>();
+    let state =
+        size_of::<Gateway<'_>>() + size_of::<iec104::Station<'_>>() + size_of::<Connection>();
     report("state", state as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
     report("queue", QUEUE_LEN as u64);
     report("a measured value", size_of::<Measurand>() as u64);
 
-    limit("flash", 999_000);
+    limit("flash", 109_500);
+    limit("state", 3_430);
+    limit("ram", 9_150);
+    limit("instructions", 74_600);
     exit(result.is_some())
 }

@@ -100,7 +100,10 @@ impl<'t> Bus<'t> {
                     Report::Message(message, _) => {
                         queue.push(&message).map_or_else(Break, |_| Continue(()))
                     }
-                    Report::Note(text) => Continue(status(text)),
+                    Report::Note(text) => {
+                        status(text);
+                        Continue(())
+                    }
                     _ => Continue(()),
                 });
             failure.map_or(Ok(()), |error| Err(Failure::faulty(error)))?;
