@@ -11,6 +11,19 @@ use toml::de::{DeTable, DeValue};
 use crate::capture::read_text;
 use crate::failure::{Failure, Result};
 
+/// The types that serde names in its errors, in words.
+const NUMBER_TYPES: [(&str, &str); 7] = [
+    ("u8", "a whole number from 0 to 255"),
+    ("u16", "a whole number from 0 to 65535"),
+    ("u32", "a whole number from 0 to 4294967295"),
+    ("i8", "a whole number from -128 to 127"),
+    ("i64", "a whole number"),
+    ("f32", "a number"),
+    ("f64", "a number"),
+];
+/// It comes with text that is copied from a web page or a PDF, and looks like a space.
+const NO_BREAK_SPACE: char = '\u{A0}';
+
 pub(crate) struct TableFile {
     path: PathBuf,
     text: String,
@@ -27,8 +40,19 @@ impl TableFile {
     }
 
     pub(crate) fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        toml::from_str(&self.text)
-            .map_err(|error| self.error(error.span().unwrap_or_default(), error.message()))
+        toml::from_str(&self.text).map_err(|error| {
+            let span = error.span().unwrap_or_default();
+            let mut message = error.message().to_owned();
+            for (rust_type, words) in NUMBER_TYPES {
+                message =
+                    message.replace(&format!("expected {rust_type}"), &format!("expected {words}"));
+            }
+            let line = self.text.lines().nth(self.line(span.clone()) - 1).unwrap_or_default();
+            if line.contains(NO_BREAK_SPACE) {
+                message += ". The line has a no-break space (U+00A0): replace it with a plain one";
+            }
+            self.error(span, message)
+        })
     }
 
     /// The line, from 1, on which the `span` of a `toml::Spanned` starts.

@@ -56,6 +56,24 @@ fn the_smallest_table_gives_the_pressure() {
 }
 
 #[test]
+fn under_another_master_an_interrogation_longer_than_the_queue_is_answered_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("gas.toml");
+    let row = |ioa| format!("[[station.measurand]]\nelement = 'bba'\nioa = {ioa}\n");
+    std::fs::write(&table, SMALLEST.to_owned() + &(1..300).map(row).collect::<String>()).unwrap();
+    let site =
+        Server::start(&["dsfg", "serve", "--bus", "--master", "--listen", "127.0.0.1:0"], b"");
+    let (port, table) = (site.url(), table.to_str().unwrap());
+    let options = ["--bus", "C", "--table", table, "--queue", "64", "--listen", "127.0.0.1:0"];
+    let gateway = Server::start(&[&["dsfg", "gateway", &port], &options[..]].concat(), b"");
+    // So short a queue holds fewer ASDUs than a centre usually waits for before it acknowledges.
+    let interrogate = ["interrogate", "--w", "1"];
+    // The first one takes away the values that were queued at the start.
+    ask(&gateway, &interrogate, 20);
+    assert_eq!(ask(&gateway, &interrogate, 20).len(), 300);
+}
+
+#[test]
 fn every_kind_of_row_is_served_and_a_frozen_count_outlasts_a_kill() {
     let folder = tempfile::tempdir().unwrap();
     let state = folder.path().join("state");
@@ -138,6 +156,7 @@ fn a_faulty_address_or_code_is_refused_with_its_line() {
         (["bdde", "BDDE"], "line 5: expected an address of one to five small letters"),
         (["bdde", "add"], "line 5: `add` and `ade` hold the access codes"),
         (["301", "16777216"], "line 6: the address is reserved"),
+        (["301", "'301'"], "line 6: invalid type: string \"301\", expected a whole number"),
         (["ioa = 301", ""], "line 4: missing field `ioa`"),
         ([SMALLEST, ""], "line 1: the table has no [[station]]"),
     ];
@@ -145,4 +164,6 @@ fn a_faulty_address_or_code_is_refused_with_its_line() {
         let message = refusal("", change);
         assert!(message.starts_with(expected) && !message.contains("4711"), "{message}");
     }
+    let message = refusal("", ["ioa =", "ioa\u{A0}="]);
+    assert!(message.starts_with("line 6") && message.contains("no-break space"), "{message}");
 }

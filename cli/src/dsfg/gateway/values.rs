@@ -104,7 +104,8 @@ impl TryFrom<Value> for CounterWidth {
     type Error = &'static str;
 
     fn try_from(value: Value) -> Result<Self, Self::Error> {
-        let (number, unit) = value.as_str().and_then(|text| text.split_once(' ')).unzip();
+        let (number, unit) =
+            value.as_str().and_then(|text| text.split_once(char::is_whitespace)).unzip();
         match (number.and_then(|number| number.parse().ok()), unit) {
             (Some(31), Some("bits")) => Ok(Self(Overflow::Bits31)),
             (Some(24), Some("bits")) => Ok(Self(Overflow::Bits24)),
