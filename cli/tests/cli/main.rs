@@ -8,6 +8,7 @@ mod dsfg;
 mod dsfg_gateway;
 mod files;
 mod iec103;
+mod iec104;
 mod iec62056;
 mod iec62056_damage;
 mod iec62056_dialogues;

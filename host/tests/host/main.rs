@@ -2,4 +2,5 @@
 
 mod capture;
 mod files;
+mod gateway;
 mod port;
