@@ -8,7 +8,7 @@
 use core::ops::Range;
 
 use super::kind::Kind;
-use crate::field::flag;
+use crate::field::{Writer, flag};
 use crate::link::Class;
 use crate::telecontrol::asdu::MAX_OBJECTS;
 
@@ -110,7 +110,7 @@ impl<'m> Records<'m> {
 
     /// Appends a record, for which the caller has made room.
     pub(super) fn append(&mut self, record: Record<'_>) {
-        if self.end + record.size() > self.capacity() {
+        if self.start > 0 && self.end + record.size() > self.capacity() {
             self.close_gap(0..self.start);
             self.sent -= self.start;
             self.start = 0;
@@ -188,13 +188,16 @@ impl<'m> Records<'m> {
         }
     }
 
-    /// Moves all that follows `gap` to its start.
+    /// Moves all that follows `gap` to its start, in pieces that do not overlap. `copy_within` would link
+    /// `memmove`, which is a tenth of a station's flash.
     fn close_gap(&mut self, gap: Range<usize>) {
-        if let Some(moved) = self.memory.get_mut(gap.start..self.end)
-            && gap.len() <= moved.len()
-        {
-            moved.copy_within(gap.len().., 0);
-            self.end -= gap.len();
+        let Some(moved) = self.memory.get_mut(gap.start..self.end) else { return };
+        let mut pieces = moved.chunks_mut(gap.len().max(1));
+        let mut free = pieces.next().unwrap_or_default();
+        for piece in pieces {
+            Writer::new(free).bytes(piece);
+            free = piece;
         }
+        self.end -= gap.len();
     }
 }
