@@ -22,10 +22,11 @@ ROUNDS = 5
 SECONDS = 1.0
 K, W = 12, 8
 
-# A command, how many are under way at once, and the ASDUs that answer each.
+# The commands, which take turns; how many are under way at once; and the ASDUs that answer each. The reads go
+# to two stations, so that their answers cannot share an ASDU.
 JOBS = {
-    "Interrogations of 30 stations": (bytes([100, 1, 6, 0, 255, 255, 0, 0, 0, 20]), 1, 3 * STATIONS),
-    "Read commands, 12 at a time": (bytes([102, 1, 5, 0, 1, 0, 1, 0, 0]), K, 1),
+    "Interrogations of 30 stations": ([bytes([100, 1, 6, 0, 255, 255, 0, 0, 0, 20])], 1, 3 * STATIONS),
+    "Read commands, 12 at a time": ([bytes([102, 1, 5, 0, ca, 0, 1, 0, 0]) for ca in (1, 2)], K, 1),
 }
 
 C104_STATION = f"""
@@ -53,7 +54,7 @@ def station(*command: object) -> Iterator[int]:
             process.kill()
 
 
-def rate(port: int, command: bytes, at_once: int, answers: int) -> float:
+def rate(port: int, commands: list[bytes], at_once: int, answers: int) -> float:
     with socket.create_connection(("127.0.0.1", port), timeout=10) as connection:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.sendall(bytes([0x68, 4, 0x07, 0, 0, 0]))
@@ -64,6 +65,7 @@ def rate(port: int, command: bytes, at_once: int, answers: int) -> float:
         while (is_running := time.perf_counter() < start + SECONDS) or received < sent * answers:
             frames = b""
             while is_running and sent - received // answers < at_once:
+                command = commands[sent % len(commands)]
                 frames += struct.pack("<BBHH", 0x68, len(command) + 4, sent % 32768 * 2, received % 32768 * 2) + command
                 sent += 1
                 acknowledged = received

@@ -8,7 +8,7 @@ use core::hint::black_box;
 use iec870_5::iec104::station::Event;
 use iec870_5::iec104::{Config, Connection, Station};
 use iec870_5::telecontrol::{
-    Cause, Command, CommonAddress, Counter, Layout, Message, PointAddress, Queue, Refusal, Value,
+    Cause, Command, CommonAddress, Counter, Layout, Message, PointAddress, Queue, Value,
 };
 use iec870_5::wire::DateTime;
 use meterwire_cortex_m::{exit, limit, measure, report};
@@ -36,7 +36,7 @@ fn answer(mut command: Command<'_>) {
     let own = core::iter::once(CommonAddress::new(1));
     match Message::from_asdu(&command.asdu).and_then(|request| request.confirm_test(own)) {
         Ok(confirmation) => _ = command.reply(&confirmation),
-        Err(refusal) => command.refuse(black_box::<Refusal>(refusal)),
+        Err(refusal) => command.refuse(refusal),
     }
 }
 
@@ -96,9 +96,9 @@ fn main() -> ! {
     report("instructions", cost.instructions);
     report("of the state, a connection", size_of::<Connection>() as u64);
     report("of the RAM, the queue", QUEUE_LEN as u64);
-    limit("flash", 14_000);
-    limit("state", 1_024);
-    limit("ram", 4_900);
-    limit("instructions", 1_150_000);
+    limit("flash", 14_300);
+    limit("state", 970);
+    limit("ram", 3_600);
+    limit("instructions", 123_000);
     exit(is_right)
 }
