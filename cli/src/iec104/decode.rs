@@ -50,6 +50,7 @@ impl Args {
         capture.finish()?;
         match (findings.frames, findings.faults, resaved) {
             (_, _, Some(why)) => Err(Failure::faulty(why)),
+            (0, 0, _) => Err(Failure::faulty("the trace is empty")),
             (0, ..) => Err(Failure::faulty(
                 "the trace has no frame of -104; if it is a hex dump, --input hex names the lines that cannot be read",
             )),

@@ -71,7 +71,7 @@ impl Rig {
         let mut centre =
             Centre(Driver::with_capacity(link), ControlCentre::new(config, Link::now()));
         centre.1.start().unwrap();
-        centre.0.run(&mut centre.1, |event| Break(assert_eq!(event, Event::Started))).unwrap();
+        assert!(centre.0.run(&mut centre.1, |event| Break(event == Event::Started)).unwrap());
         centre
     }
 }
