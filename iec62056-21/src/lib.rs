@@ -35,7 +35,7 @@
 //! }
 //! ```
 //!
-//! For a P1 port or a stored readout, the [`Decoder`] alone will do.
+//! For a P1 port or a stored readout, a [`Reader`] turns bytes into a typed [`Reading`].
 //!
 //! **Data stream, so they are provisional until their message ends with a good
 //! [`Verdict`].** Keep what you need, and use it only then.
@@ -47,9 +47,11 @@
 //! | [`Client`] | The side that asks, in modes A to E |
 //! | [`Server`] | The meter, in modes A to E |
 //! | [`server::stored`] | What a server replies, from a capture of a real meter |
+//! | [`Reader`] | Bytes to a [`Reading`]: energy, power, phases, clock, submeters |
 //! | [`Decoder`] | Bytes to data sets, without a clock: for a P1 port, a trace or a stored readout |
 //! | [`ProfileReader`] | Data sets to the rows of load profiles and logbooks |
 //! | `Gateway` | Up to 100 meters as IEC 60870-5-101/104 counters, with the feature `gateway` |
+//! | [`foreign::Detector`] | Names an encrypted, SML or DLMS push, when no message comes |
 //! | [`wire`] | Each message, parsed and encoded |
 //!
 //! Codes and values stay as sent. [`Obis`] and [`Value`] decode them on request, exactly and without
@@ -89,6 +91,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `gateway` | The module of that name, and the crate `iec870_5` for its ASDUs |
+//! | `encryption` | The module `encrypted`, for the P1 pushes of Luxembourg and Austria |
 //! | `embedded-io`, `embedded-io-async` | The drivers in [`line`](mod@line) |
 //! | `sim` | Its simulated line, for tests on a host. It needs an allocator |
 //! | `log`, `defmt` | Traces of states, timeouts and dropped input, at the level debug |
@@ -99,9 +102,13 @@
 
 pub mod client;
 pub mod decoder;
+#[cfg(feature = "encryption")]
+pub mod encrypted;
+pub mod foreign;
 #[cfg(feature = "gateway")]
 pub mod gateway;
 pub mod profile;
+pub mod reading;
 mod sender;
 pub mod server;
 pub mod value;
@@ -122,6 +129,8 @@ pub use iec870_5_103;
 pub use meterwire_line as line;
 #[doc(no_inline)]
 pub use profile::ProfileReader;
+#[doc(no_inline)]
+pub use reading::{Reader, Reading};
 pub use sender::OPENING_LINE;
 #[doc(no_inline)]
 pub use server::Server;

@@ -1,21 +1,16 @@
 //! `iec62056 decode`.
 
-use iec62056_21::decoder::{Config, End, Event};
+use iec62056_21::decoder::Event;
+use iec62056_21::foreign::{Detector, Format};
 use iec62056_21::wire::CheckKind;
-use iec62056_21::{Data, Decoder, ParityMode, ProfileReader, Verdict};
-use serde_json::json;
 
+use super::encrypted::Pushes;
+use super::keys::{DecryptionArgs, foreign_failure};
 use super::line_options::Check;
-use super::listing::{Listing, is_acceptable};
-use super::restored::{HostDecoder, Restored};
-use super::rows;
+use super::trace::{self, Trace};
 use crate::capture::CaptureArgs;
-use crate::failure::{Failure, Result};
-use crate::output::text::latin1;
+use crate::failure::Result;
 use crate::output::{FormatArgs, warn};
-
-const OTHER_CHECK_ADVICE: &str = "the block check failed, but one of the other kind would hold. \
-    Damage can do that; if this meter is known to use that kind, give --check sum or --check xor";
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -25,138 +20,69 @@ pub(crate) struct Args {
     #[arg(long, value_name = "KIND")]
     check: Option<Check>,
     #[command(flatten)]
+    decryption: DecryptionArgs,
+    #[command(flatten)]
     format: FormatArgs,
 }
 
-pub(super) fn decoder(check: Option<CheckKind>) -> HostDecoder {
-    Decoder::with_capacity(Config::new().with_parity(ParityMode::Detect).with_check(check))
-}
-
 pub(super) fn run(args: &Args) -> Result {
+    let mut pushes = args.decryption.decryptor()?.map(Pushes::new);
     let mut capture = args.capture.open()?;
-    let pinned = args.check.map(CheckKind::from);
-    let mut decoder = decoder(pinned);
-    let mut trace = Trace {
-        listing: Listing::provisional(args.format),
-        profile: args.format.json.then(ProfileReader::with_capacity),
-        restored: Restored::new(&decoder),
-        pinned,
-        in_password: false,
-        messages: 0,
-        faulty: 0,
-    };
-    while let Some(bytes) = capture.next_bytes()? {
-        for mut line in bytes.split_inclusive(|&byte| byte == b'\n') {
-            trace.restored.feed(line);
-            while let Some(event) = decoder.decode(&mut line) {
-                trace.show(event)?;
+    let mut trace = Trace::new(args.format, args.check.map(CheckKind::from));
+    let mut is_start = true;
+    while let Some(mut bytes) = capture.next_bytes()? {
+        if !bytes.is_empty() && std::mem::take(&mut is_start) {
+            match (recognise(bytes), &pushes) {
+                (Content::Foreign(Format::EncryptedP1) | Content::Unknown, Some(_)) => {}
+                (Content::Foreign(format), _) => return Err(foreign_failure(format)),
+                // The key may be in the environment for another meter's sake.
+                _ => pushes = None,
             }
         }
-        if args.format.json || trace.messages > 0 {
-            trace.listing.report.flush()?;
+        match &mut pushes {
+            Some(pushes) => while pushes.take(&mut bytes, &mut trace)? {},
+            None => trace.feed(bytes)?,
         }
     }
-    trace.restored.finish();
-    while let Some(event) = decoder.finish() {
-        trace.show(event)?;
+    if let Some(pushes) = &mut pushes {
+        pushes.flush(&mut trace)?;
+        capture.finish()?;
+        return pushes.result().and(trace.result(""));
     }
-    trace.listing.report.flush()?;
+    trace.finish()?;
 
-    if decoder.skipped() > 0 {
-        warn(format_args!("bytes at the end that belong to no message: {}", decoder.skipped()));
+    if trace.skipped() > 0 {
+        warn(format_args!("bytes at the end that belong to no message: {}", trace.skipped()));
     }
     let changed_line_ends =
-        trace.restored.change().map(|change| format!("{change}, so an editor may have changed it"));
-    let why = capture
-        .why_unverifiable()
-        .or(changed_line_ends)
-        .map(|why| format!("; {why}"))
-        .unwrap_or_default();
+        trace.change().map(|change| format!("{change}, so an editor may have changed it"));
+    let why = capture.why_unverifiable().or(changed_line_ends);
     capture.finish()?;
-    match (trace.messages, trace.faulty) {
-        (0, _) => Err(Failure::faulty("found no IEC 62056-21 message")),
-        (_, 0) => Ok(()),
-        (all, faulty) => Err(Failure::faulty(format!(
-            "{faulty} of {all} messages are damaged or cut short{why}"
-        ))),
-    }
+    trace.result(&why.map(|why| format!("; {why}")).unwrap_or_default())
 }
 
-struct Trace {
-    listing: Listing,
-    /// Rows repeat the data, which only a script can pass over.
-    profile: Option<ProfileReader<8192>>,
-    restored: Restored,
-    pinned: Option<CheckKind>,
-    in_password: bool,
-    messages: u64,
-    faulty: u64,
+enum Content {
+    Plain,
+    Foreign(Format),
+    Unknown,
 }
 
-impl Trace {
-    fn show(&mut self, event: Event<'_>) -> Result {
-        let (object, sentence) = match event {
-            Event::Identification(identification) => {
-                return self.listing.identification(&identification);
+/// What the first bytes of a capture hold. Binary data can look like a data set or a short block
+/// with a good check, but hardly like a data set with an OBIS code.
+fn recognise(mut bytes: &[u8]) -> Content {
+    let mut detector = Detector::new();
+    detector.feed(bytes);
+    let mut decoder = trace::decoder(None);
+    while let Some(event) = decoder.decode(&mut bytes) {
+        match event {
+            Event::Data(iec62056_21::Data::Set(set)) if set.obis().is_ok() => {
+                return Content::Plain;
             }
-            Event::Data(_) if self.in_password => return Ok(()),
-            Event::Data(data) => return self.data(&data),
-            Event::End(end) => return self.end(end),
-            Event::Request(address) => (
-                json!({"type": "request", "address": latin1(address.as_bytes())}),
-                format!("Request /?{address}!"),
-            ),
-            Event::OptionSelect(select) => {
-                let text =
-                    latin1(&[select.procedure.get(), select.baud.get(), select.selection.get()]);
-                (json!({"type": "option_select", "text": text}), format!("Option select {text}"))
+            Event::End(end) if end.verdict.is_verified() && detector.found().is_none() => {
+                return Content::Plain;
             }
-            Event::Command(id) => {
-                self.in_password = id.is_password() && id != iec62056_21::wire::CommandId::P0;
-                let hidden = if self.in_password { " (password not shown)" } else { "" };
-                (
-                    json!({"type": "command", "command": id.to_string()}),
-                    format!("Command {id}{hidden}"),
-                )
-            }
-            Event::Ack => (json!({"type": "ack"}), "ACK".into()),
-            Event::Nak => (json!({"type": "nak"}), "NAK".into()),
-            _ => return Ok(()),
-        };
-        self.listing.report.remark(&object, sentence)
-    }
-
-    fn data(&mut self, data: &Data<'_>) -> Result {
-        self.listing.data(data)?;
-        match self.profile.as_mut().map(|profile| profile.push(data)) {
-            Some(Ok(Some(row))) => self.listing.report.record(&rows::record(&row).0, &[])?,
-            Some(Err(error)) => warn(error),
             _ => {}
         }
-        Ok(())
     }
-
-    fn end(&mut self, mut end: End) -> Result {
-        let restored = self.restored.take_verified();
-        if let (Verdict::Mismatch { .. }, Some(verdict)) = (end.verdict, restored) {
-            warn("the file's line ends were changed; the check holds with a plain CR LF");
-            end.verdict = verdict;
-        }
-        if let Some(profile) =
-            self.profile.as_mut().filter(|_| !(end.more_blocks && end.verdict.is_good()))
-        {
-            if let Some(row) = profile.take_last_row() {
-                self.listing.write_code()?;
-                self.listing.report.record(&rows::record(&row).0, &[])?;
-            }
-            profile.finish().unwrap_or_else(warn);
-        }
-        self.in_password = false;
-        self.messages += 1;
-        self.faulty += u64::from(!is_acceptable(end.verdict, self.pinned) || end.malformed > 0);
-        if end.fits_other_check {
-            warn(OTHER_CHECK_ADVICE);
-        }
-        self.listing.end(&end)
-    }
+    detector.found().map_or(Content::Unknown, Content::Foreign)
 }

@@ -107,6 +107,10 @@ impl LineOptions {
         )
     }
 
+    pub(super) fn push_timeout(&self) -> Duration {
+        self.timeout.unwrap_or(Duration::from_secs(30))
+    }
+
     pub(super) fn config(&self) -> Config {
         let line = LineSettings::new(
             self.baud.unwrap_or(OPENING_LINE.baud),

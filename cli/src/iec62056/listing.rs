@@ -1,10 +1,12 @@
 //! Data sets as output: one record for each code, with all its values.
 
 use iec62056_21::decoder::End;
+use iec62056_21::reading::{Collector, Protection};
 use iec62056_21::wire::{CheckKind, Identification, Piece};
 use iec62056_21::{Data, Obis, Value, Verdict};
 use serde_json::json;
 
+use super::reading;
 use super::withheld::WithheldRows;
 use crate::failure::Result;
 use crate::output::text::latin1;
@@ -24,6 +26,10 @@ pub(crate) struct Listing {
     long_value: Vec<u8>,
     is_continued: bool,
     withheld: Option<WithheldRows>,
+    /// For the `reading` object of JSON.
+    collector: Option<Box<Collector>>,
+    pinned: Option<CheckKind>,
+    pub(super) protection: Protection,
 }
 
 impl Listing {
@@ -36,13 +42,17 @@ impl Listing {
             long_value: Vec::new(),
             is_continued: false,
             withheld: None,
+            collector: None,
+            pinned: None,
+            protection: Protection::Plain,
         }
     }
 
-    /// For data that come before their verdict. In CSV, each row ends with that verdict.
-    pub(super) fn provisional(format: FormatArgs) -> Self {
+    /// For whole messages, whose data come before their verdict. In CSV, each row ends with that
+    /// verdict. In JSON, a sound message is followed by its reading.
+    pub(super) fn provisional(format: FormatArgs, pinned: Option<CheckKind>) -> Self {
         if !format.csv {
-            return Self::new(format);
+            return Self { collector: format.json.then(Box::default), pinned, ..Self::new(format) };
         }
         let report = Report::new(format, &[&COLUMNS[..], &["check"]].concat());
         Self { report, withheld: Some(WithheldRows::new()), ..Self::new(format) }
@@ -59,6 +69,9 @@ impl Listing {
     }
 
     pub(crate) fn data(&mut self, data: &Data<'_>) -> Result {
+        if let Some(collector) = &mut self.collector {
+            collector.push(data);
+        }
         match data {
             Data::Set(set) => {
                 self.start(set.code.as_bytes(), set.index)?;
@@ -107,12 +120,28 @@ impl Listing {
         if let Verdict::Mismatch { sent, computed, .. } = end.verdict {
             (object["sent"], object["computed"]) = (sent.into(), computed.into());
         }
-        self.report.remark(&object, format_args!("Check {check}: {}", end.verdict))
+        self.report.remark(&object, format_args!("Check {check}: {}", end.verdict))?;
+        self.write_reading(*end)
+    }
+
+    fn write_reading(&mut self, mut end: End) -> Result {
+        let Some(collector) = &mut self.collector else { return Ok(()) };
+        // Captures of readouts often stop before their block check. A push has lost its CRC.
+        if end.verdict == Verdict::CheckMissing && self.pinned.is_none() && !end.is_push {
+            end.verdict = Verdict::Absent;
+        }
+        match collector.end_protected(&end, self.protection).ok().and_then(reading::object) {
+            Some(object) => self.report.record(&object, &[]),
+            None => Ok(()),
+        }
     }
 
     /// Writes the rows that still wait, since no end of their message will come.
     pub(super) fn abandon_message(&mut self) -> Result {
         self.write_code()?;
+        if let Some(collector) = &mut self.collector {
+            collector.discard();
+        }
         self.release_rows("truncated")
     }
 

@@ -2,19 +2,24 @@
 
 mod decode;
 mod demo;
+mod encrypted;
 mod gateway;
 mod get;
 mod held;
+mod keys;
 pub(crate) mod line_options;
 pub(crate) mod listing;
 pub(crate) mod meter;
 pub(crate) mod profile;
 pub(crate) mod read;
+mod reading;
 pub(crate) mod registers;
 mod restored;
 pub(crate) mod rows;
 mod serve;
 pub(crate) mod session;
+mod trace;
+mod watched;
 mod withheld;
 
 use crate::failure::Result;

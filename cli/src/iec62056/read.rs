@@ -4,8 +4,11 @@ use iec62056_21::client::{Error, Event};
 use iec62056_21::decoder::End;
 use iec62056_21::wire::Selection;
 
+use super::encrypted::Pushes;
+use super::keys::DecryptionArgs;
 use super::listing::{Listing, is_acceptable};
 use super::session::{ClientArgs, Finished, Session};
+use super::trace::Trace;
 use crate::failure::{Failure, Result};
 use crate::output::{FormatArgs, warn};
 use crate::progress;
@@ -24,6 +27,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "DIGIT", value_parser = clap::value_parser!(u8).range(6..=9), conflicts_with = "listen")]
     select: Option<u8>,
     #[command(flatten)]
+    decryption: DecryptionArgs,
+    #[command(flatten)]
     format: FormatArgs,
 }
 
@@ -31,10 +36,22 @@ pub(crate) struct Args {
 const LOST_PUSH_LEN: u32 = 20;
 
 pub(super) fn run(args: &Args) -> Result {
+    let count = if args.count == 0 { u64::MAX } else { args.count };
+    let decryptor = args.decryption.decryptor()?;
+    if decryptor.is_some() && !args.listen {
+        warn("the key is not used: only pushes are encrypted, and those need --listen");
+    }
+    if let Some(decryptor) = decryptor.filter(|_| args.listen) {
+        let mut trace = Trace::new(args.format, args.client.line.pinned_check());
+        let mut driver = args.client.open_port()?;
+        let (line, timeout) = (args.client.line.push_line(), args.client.line.push_timeout());
+        Pushes::new(decryptor).listen(driver.port_mut(), line, timeout, count, &mut trace)?;
+        return trace.result("");
+    }
     let mut session = args.client.open(args.client.line.config())?;
-    let mut listing = Listing::provisional(args.format);
+    let mut listing = Listing::provisional(args.format, args.client.line.pinned_check());
     let mut result = Ok(());
-    for number in 0..if args.count == 0 { u64::MAX } else { args.count } {
+    for number in 0..count {
         let mut message = read_message(args, &mut session, &mut listing)?;
         if message.end.is_some_and(|end| end.fits_other_check)
             && args.client.line.pinned_check().is_none()

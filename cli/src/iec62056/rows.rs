@@ -1,9 +1,9 @@
 //! Rows of profiles and logbooks as output.
 
-use iec62056_21::Season;
 use iec62056_21::profile::Row;
 use serde_json::{Value, json};
 
+use super::reading::season_name;
 use crate::output::text::latin1;
 
 pub(crate) const COLUMNS: [&str; 7] =
@@ -12,11 +12,7 @@ pub(crate) const COLUMNS: [&str; 7] =
 /// The JSON object of `row`, and a line of the table for each of its channels.
 pub(crate) fn record(row: &Row<'_>) -> (Value, Vec<Vec<String>>) {
     let time = row.time.map(|time| time.to_string());
-    let season = row.time.and_then(|time| time.season()).map(|season| match season {
-        Season::Standard => "standard",
-        Season::Summer => "summer",
-        Season::Utc => "utc",
-    });
+    let season = row.time.and_then(|time| time.season()).map(season_name);
     let names = row.status.unwrap_or_default().iter_names();
     let flags: Vec<_> = names.map(|(name, _)| name.to_lowercase()).collect();
     let channels: Vec<_> = row

@@ -6,9 +6,11 @@ use std::sync::{Mutex, PoisonError};
 
 use iec62056_21::server::{Access, Config, Event, Server};
 use iec62056_21::wire::{CheckKind, Envelope};
-use iec62056_21::{Address, OPENING_LINE, ParityMode, Verdict};
+use iec62056_21::{Address, OPENING_LINE, ParityMode, Verdict, decoder};
 use meterwire_line::{Baud, Duration, Framing, LineSettings};
 
+use super::encrypted;
+use super::keys::KeyArgs;
 use super::line_options::parse_seconds;
 use super::meter::{self, Connection, Meter};
 use super::session::PasswordArgs;
@@ -35,14 +37,17 @@ pub(crate) struct Args {
     /// Stay at this rate [default: 300 and then the identification's; for a push, 115200 or 9600]
     #[arg(long, value_parser = parse_baud)]
     baud: Option<Baud>,
-    /// Seconds between pushes, if the capture is one
+    /// Seconds between pushes, if the capture is one. With --key they are encrypted
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, default_value = "1")]
     interval: Duration,
+    #[command(flatten)]
+    keys: KeyArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result {
-    let meter = match &args.file {
-        Some(path) => load(Capture::open(path)?)?,
+    let bytes = args.file.as_ref().map(|path| read(Capture::open(path)?)).transpose()?;
+    let meter = match &bytes {
+        Some(bytes) => load(bytes)?,
         None => meter::demonstration(),
     };
     let end = meter.readout_end();
@@ -58,6 +63,16 @@ pub(super) fn run(args: &Args) -> Result {
         Some(_) => OPENING_LINE.with_baud(Baud::B9600),
         None => OPENING_LINE,
     };
+    if let Some(keys) = args.keys.get()? {
+        let Some(bytes) = bytes.as_ref().filter(|_| is_push) else {
+            return Err(Failure::usage("only a push can be encrypted, and this capture is none"));
+        };
+        let line = line.with_baud(args.baud.unwrap_or(line.baud));
+        let telegram = first_telegram(bytes);
+        let serve =
+            |driver: &mut Driver| encrypted::serve(driver, line, &keys, telegram, args.interval);
+        return args.serve.serve(TraceStyle::Hex, serve);
+    }
     let config = Config::new(meter::identification(&meter))
         .and_then(|config| config.with_operand("00000000"))
         .map_err(|error| Failure::faulty(format!("cannot play this meter: {error}")))?
@@ -73,7 +88,7 @@ pub(super) fn run(args: &Args) -> Result {
     args.serve.serve(TraceStyle::Names, |driver| serve_client(driver, args, &config, &meter, push))
 }
 
-fn load(mut capture: Capture) -> Result<Meter> {
+fn read(mut capture: Capture) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     while let Some(more) = capture.next_bytes()? {
         bytes.extend(more);
@@ -82,7 +97,19 @@ fn load(mut capture: Capture) -> Result<Meter> {
         }
     }
     capture.finish()?;
-    let meter = meter::from_capture(&bytes);
+    Ok(bytes)
+}
+
+/// The bytes up to the end of the first message.
+fn first_telegram(bytes: &[u8]) -> &[u8] {
+    let mut decoder = super::trace::decoder(None);
+    let mut rest = bytes;
+    while !matches!(decoder.decode(&mut rest), None | Some(decoder::Event::End(_))) {}
+    &bytes[..bytes.len() - rest.len()]
+}
+
+fn load(bytes: &[u8]) -> Result<Meter> {
+    let meter = meter::from_capture(bytes);
     match meter.readout_end().map(|end| end.verdict) {
         None => return Err(Failure::faulty("the capture holds no data")),
         Some(verdict) if !verdict.is_good() => warn(format_args!(

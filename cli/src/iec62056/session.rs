@@ -6,7 +6,9 @@ use iec62056_21::client::{self, CommandError, Config, Event, Outcome};
 use iec62056_21::{Address, Password};
 use meterwire_line::{Machine, Output, driver};
 
+use super::keys::foreign_failure;
 use super::line_options::LineOptions;
+use super::watched::Watched;
 use crate::failure::{Failure, Result};
 use crate::port::{Driver, Link, PortArgs, TraceStyle};
 
@@ -45,8 +47,12 @@ impl std::fmt::Debug for PasswordArgs {
 }
 
 impl ClientArgs {
+    pub(super) fn open_port(&self) -> Result<Driver> {
+        self.port.open(TraceStyle::Names)
+    }
+
     pub(super) fn open(&self, config: Config) -> Result<Session> {
-        Ok(Session::new(self.port.open(TraceStyle::Names)?, config))
+        Ok(Session::new(self.open_port()?, config))
     }
 
     /// Runs `work` in programming mode, and signs off whether or not it succeeds.
@@ -88,7 +94,12 @@ impl Session {
             Event::Finished(finished) => Break(Ok(finished)),
             _ => on_event(event).map_or_else(|failure| Break(Err(failure)), Continue),
         };
-        match self.driver.run(&mut self.client, &mut on_event) {
+        let mut watched = Watched::new(&mut self.client);
+        let run = self.driver.run(&mut watched, &mut on_event);
+        if let Some(format) = watched.foreign_format().filter(|_| !matches!(run, Ok(Ok(Ok(_))))) {
+            return Err(foreign_failure(format));
+        }
+        match run {
             Err(closed @ driver::Error::Closed) => match self.finish_after_hang_up(on_event)? {
                 Err(client::Error::NoAnswer) => Err(closed.into()),
                 finished => Ok(finished),

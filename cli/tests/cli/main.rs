@@ -13,6 +13,7 @@ mod iec62056;
 mod iec62056_damage;
 mod iec62056_dialogues;
 mod iec62056_gateway;
+mod iec62056_readings;
 mod released;
 mod simeas;
 mod verbose;
