@@ -10,11 +10,14 @@ use meterwire_host::capture::to_hex;
 use meterwire_host::port::PortName;
 use meterwire_line::Instant;
 
-use super::describe::{COLUMNS, describe};
+use super::describe::{COLUMNS, Described, describe};
 use super::timing::TimingArgs;
 use crate::failure::{Failure, Result};
 use crate::output::{FormatArgs, Report, status, warn};
 use crate::port::{Driver, Link, TraceStyle};
+
+/// Rows are shown as they come, so the columns start wide enough for the usual later ones.
+const USUAL_WIDTHS: [usize; COLUMNS.len()] = [0, 0, 0, 23, 11, 20, 0];
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -128,9 +131,16 @@ impl Listing {
         });
         // The confirmation and termination of the own request are no values.
         if !matches!(asdu.type_id, TypeId::INTERROGATION | TypeId::COUNTER_INTERROGATION) {
-            objects
-                .into_iter()
-                .try_for_each(|object| self.report.record(&object.json, &[object.row]))?;
+            for Described { json, mut row } in objects {
+                if self.is_table {
+                    row = row
+                        .iter()
+                        .zip(USUAL_WIDTHS)
+                        .map(|(cell, width)| format!("{cell:width$}"))
+                        .collect();
+                }
+                self.report.record(&json, &[row])?;
+            }
         }
         // An ASDU is written out before it is acknowledged, since the station then forgets it. Only what
         // can be asked for again waits for the widths of a table.
