@@ -150,14 +150,18 @@ def c104_104(address: str) -> Iterator[Centre]:
     with taps.tcp(address) as tap:
         host, port = tap.split(":")
         client = c104.Client(command_timeout_ms=TIMEOUT * 1000)
-        connection = client.add_connection(ip=host, port=int(port), init=c104.Init.NONE)
+        # Left to itself, c104 now and then connects and never sends STARTDT. So it is told to, below.
+        connection = client.add_connection(ip=host, port=int(port), init=c104.Init.MUTED)
         connection.protocol_parameters.receive_window_size = 1
         centre = _C104(client, connection)
         client.start()
         try:
             deadline = time.monotonic() + TIMEOUT
+            is_muted = True
             while connection.state != c104.ConnectionState.OPEN:
-                assert time.monotonic() < deadline, "c104 did not connect"
+                assert time.monotonic() < deadline, f"c104 did not connect: {connection.state}"
+                if is_muted and connection.state == c104.ConnectionState.OPEN_MUTED:
+                    is_muted = not connection.unmute()
                 time.sleep(0.01)
             yield centre
             _let_acknowledge()
