@@ -66,7 +66,9 @@ fn readout_of(meter: &mut StoredMeter<Vec<u8>>, mut port: Port) -> Vec<u8> {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|input: ([Rig; 3], Vec<Message<'_>>, u16, Vec<(bool, Step<'_>)>)| {
+type Input<'a> = ([Rig; 3], Vec<Message<'a>>, u16, Vec<(bool, Step<'a>)>);
+
+libfuzzer_sys::fuzz_target!(|input: Input<'_>| {
     let (rigs, messages, room, steps) = input;
     let capture: Vec<u8> = messages.iter().flat_map(Message::bytes).collect();
     let Ok(mut meter) = StoredMeter::load(&capture, vec![0; room.into()]) else { return };

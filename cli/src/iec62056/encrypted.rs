@@ -130,7 +130,10 @@ pub(super) fn serve(
         let nonce = Nonce { title, counter: FrameCounter(counter) };
         match encrypt(key, authentication, nonce, telegram, &mut frame) {
             Ok(len) => port.write_all(&frame[..len]).and_then(|()| port.flush()),
-            Err(error) => return Ok(warn(format_args!("cannot encrypt the telegram: {error}"))),
+            Err(error) => {
+                warn(format_args!("cannot encrypt the telegram: {error}"));
+                return Ok(());
+            }
         }
         .map_err(driver::Error::Port)?;
         while Link::now() < next_at

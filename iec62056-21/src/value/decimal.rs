@@ -4,7 +4,7 @@ use core::str::FromStr;
 
 use meterwire_line::internal::Scaled;
 
-use super::ValueError;
+use super::error::ValueError;
 
 /// Eighteen digits.
 const MAX_MANTISSA: u64 = 999_999_999_999_999_999;

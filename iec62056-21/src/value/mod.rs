@@ -1,6 +1,7 @@
 //! Codes and values, decoded on request. One that cannot be decoded costs no other.
 
 mod decimal;
+mod error;
 mod names;
 mod obis;
 mod timestamp;
@@ -9,6 +10,7 @@ mod unit;
 use core::fmt;
 
 pub use decimal::Decimal;
+pub use error::ValueError;
 pub use names::Name;
 pub use obis::{BillingPeriod, Obis};
 pub(crate) use timestamp::parse_dated;
@@ -16,35 +18,6 @@ pub use timestamp::{Season, Timestamp, TimestampForm};
 pub use unit::{Quantity, Unit};
 
 use crate::wire::{Text, holds};
-
-/// Why a code or a value is not what it was asked to be. Its text is still there as sent.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum ValueError {
-    /// There is no text.
-    #[error("the value is empty")]
-    Empty,
-    /// A character does not belong there.
-    #[error("unexpected character at offset {position}")]
-    Unexpected {
-        /// Its offset in the text. The text's length means that more was expected.
-        position: usize,
-    },
-    /// A number has too many digits.
-    #[error("the number is too large")]
-    Overflow,
-    /// The unit is not a [`Unit`], so its multiplier is not known.
-    #[error("unknown unit")]
-    UnknownUnit,
-    /// The text has none of the forms of a date or time.
-    #[error("not in the form of a date or time")]
-    TimeForm,
-    /// There is no such date or time. Meters send these for "never".
-    #[error("no such date or time")]
-    NoSuchTime,
-}
 
 /// What stands in one pair of brackets: text, and perhaps a unit.
 ///
@@ -212,15 +185,6 @@ impl fmt::Display for Value<'_> {
         self.text.fmt(f)?;
         self.unit.map_or(Ok(()), |unit| write!(f, "*{unit}"))
     }
-}
-
-/// Without the spaces around it.
-#[inline]
-fn trim(mut text: &[u8]) -> &[u8] {
-    while let [b' ', rest @ ..] | [rest @ .., b' '] = text {
-        text = rest;
-    }
-    text
 }
 
 fn first_not_hex(text: &[u8]) -> Option<usize> {

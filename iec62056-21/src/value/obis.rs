@@ -1,7 +1,7 @@
 use core::fmt;
 use core::str::FromStr;
 
-use super::ValueError;
+use super::error::ValueError;
 
 /// An OBIS or EDIS code, `A-B:C.D.E*F`. Only C and D are always there.
 ///

@@ -7,7 +7,7 @@ use nom::sequence::preceded;
 use nom::{IResult, Parser};
 use time::{Date, Month, PrimitiveDateTime, Time, UtcOffset};
 
-use super::ValueError;
+use super::error::ValueError;
 use crate::wire::{EncodeError, Writer};
 
 /// Which clock a time stamp was read from.

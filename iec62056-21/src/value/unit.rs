@@ -1,6 +1,7 @@
 use core::fmt;
 
-use super::{Decimal, ValueError, trim};
+use super::decimal::Decimal;
+use super::error::ValueError;
 
 macro_rules! units {
     ($($(#[$doc:meta])* $name:ident = $symbol:literal for $($spelling:literal)|+,)*) => {
@@ -96,6 +97,15 @@ impl Unit {
             None => Err(ValueError::UnknownUnit),
         }
     }
+}
+
+/// Without the spaces around it.
+#[inline]
+fn trim(mut text: &[u8]) -> &[u8] {
+    while let [b' ', rest @ ..] | [rest @ .., b' '] = text {
+        text = rest;
+    }
+    text
 }
 
 impl fmt::Display for Unit {
