@@ -54,7 +54,7 @@ impl RowPlaces {
         self.0.entry(table).or_default().push(span);
     }
 
-    fn span(&self, row: Row) -> Range<usize> {
+    pub(crate) fn span(&self, row: Row) -> Range<usize> {
         self.0.get(&row.table).and_then(|spans| spans.get(row.index)).cloned().unwrap_or_default()
     }
 

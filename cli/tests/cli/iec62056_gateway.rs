@@ -96,7 +96,7 @@ fn a_faulty_table_is_refused_with_its_line() {
         ("ioa = 201", archive, "line 9: no meter has this number"),
         ("ioa = 101", "ioa = 101\nfactor = 20", "line 6: expected a power of ten"),
         ("ioa = 101", "ioa = 101\nfactor = 1e6", "line 3: a `factor` is from 1e-5 to 1e5"),
-        ("ioa = 101", "ioa = 101\ngroup = 5", "line 6: expected a group from 1 to 4"),
+        ("ioa = 101", "ioa = 101\ngroup = 5", "line 6: a counter's group is 1 to 4"),
         ("ioa = 101", "ioa = 101\narchive = 8", "line 3: no [[archive]] for this meter"),
         ("ioa = 101", "ioa = 101\nprofile_channel = 0", "line 3: `profile_channel` and"),
         ("\"1.8.0\"", "6.80", "line 4: invalid type: floating point"),

@@ -1,8 +1,5 @@
 //! From the table in a file to the rows of a gateway.
 
-use std::collections::HashMap;
-use std::ops::Range;
-
 use iec62056_21::client;
 use iec62056_21::gateway::telecontrol::{self, Layout, PointAddress, Row, RowFault, TableError};
 use iec62056_21::gateway::{
@@ -16,7 +13,7 @@ use toml::Spanned;
 
 use super::table::{self, BlockCheck, BreakAfter, Table};
 use crate::failure::{Failure, Result};
-use crate::gateway::TableFile;
+use crate::gateway::{RowPlaces, TableFile};
 use crate::iec62056::line_options::LineOptions;
 
 const DEFAULT_CYCLE: Duration = Duration::from_secs(60);
@@ -36,7 +33,7 @@ pub(super) struct Rows {
 /// Where each row stands in the file.
 struct Sources {
     file: TableFile,
-    spans: HashMap<Row, Range<usize>>,
+    places: RowPlaces,
 }
 
 impl Rows {
@@ -48,13 +45,13 @@ impl Rows {
             counters: Vec::new(),
             measurands: Vec::new(),
             archives: Vec::new(),
-            sources: Sources { file, spans: HashMap::new() },
+            sources: Sources { file, places: RowPlaces::default() },
         };
         for meter in &table.meter {
             rows.add_meter(meter, &table.line)?;
         }
         for row in &table.archive {
-            rows.sources.note(telecontrol::Table::Archives.row(rows.archives.len()), row.span());
+            rows.sources.places.add(telecontrol::Table::Archives, row.span());
             rows.archives.push(archive(row.get_ref()));
         }
         if rows.counters.is_empty() && rows.measurands.is_empty() {
@@ -98,18 +95,17 @@ impl Rows {
             let blame = |error| self.sources.file.error(text.span(), error);
             station = station.with_identification(text.get_ref()).map_err(blame)?;
         }
-        self.sources.note(telecontrol::Table::Stations.row(index), row.span());
+        self.sources.places.add(telecontrol::Table::Stations, row.span());
         self.stations.push(station);
 
         for row in &meter.counter {
             let blame = |message| self.sources.file.error(row.span(), message);
             let counter = counter(row.get_ref(), number, at).map_err(blame)?;
-            self.sources.note(telecontrol::Table::Counters.row(self.counters.len()), row.span());
+            self.sources.places.add(telecontrol::Table::Counters, row.span());
             self.counters.push(counter);
         }
         for row in &meter.measurand {
-            self.sources
-                .note(telecontrol::Table::Measurands.row(self.measurands.len()), row.span());
+            self.sources.places.add(telecontrol::Table::Measurands, row.span());
             self.measurands.push(measurand(row.get_ref(), number, at));
         }
         Ok(())
@@ -149,7 +145,7 @@ fn counter(
         .profile_channel
         .map_or(ArchiveSource::PreviousValues, |channel| ArchiveSource::Profile { channel });
     Ok(CounterPoint::new(station, row.code.clone(), at(row.ioa))
-        .with_group(row.group)
+        .with_group(row.group.0)
         .with_if(row.factor, CounterPoint::with_factor)
         .with_if(row.default_multiplier, CounterPoint::with_default_multiplier)
         .with_if(row.unknown_multiplier, CounterPoint::with_unknown_multiplier)
@@ -190,13 +186,9 @@ trait WithIf: Sized {
 impl<T> WithIf for T {}
 
 impl Sources {
-    fn note(&mut self, row: Row, span: Range<usize>) {
-        self.spans.insert(row, span);
-    }
-
     /// Says what is wrong in the file's own words.
     fn blame(&self, error: TableError) -> Failure {
-        let span = |row| self.spans.get(&row).cloned().unwrap_or_default();
+        let span = |row| self.places.span(row);
         let line = |row| self.file.line(span(row));
         let is_meter = |row: Row| row.table == telecontrol::Table::Stations;
         let message = match error.fault {

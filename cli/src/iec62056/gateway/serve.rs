@@ -3,14 +3,14 @@
 use std::error::Error;
 
 use iec870_5::wire::DateTime;
-use iec62056_21::gateway::telecontrol::{Asdu, Refusal, StateWriter, StoredState};
+use iec62056_21::gateway::telecontrol::{Asdu, Refusal, StoredState};
 use iec62056_21::gateway::{Event, Task};
 use meterwire_host::gateway::Report;
 use meterwire_line::Instant;
 
 use super::rows::{Gateway, Rows};
 use crate::failure::Result;
-use crate::gateway::GatewayArgs;
+use crate::gateway::{GatewayArgs, stored_state};
 use crate::port::TraceStyle;
 
 #[derive(Debug, clap::Args)]
@@ -78,15 +78,7 @@ impl<'t> meterwire_host::gateway::Gateway for Served<'t> {
     }
 
     fn store(&self) -> Vec<u8> {
-        let mut buffer = Vec::new();
-        loop {
-            let mut state = StateWriter::new(&mut buffer);
-            self.0.save(&mut state);
-            match state.finish() {
-                Ok(_) => return buffer,
-                Err(too_long) => buffer.resize(too_long.needed, 0),
-            }
-        }
+        stored_state(|state| self.0.save(state))
     }
 
     fn restore(&mut self, _: Instant, stored: &[u8]) -> std::result::Result<(), Box<dyn Error>> {

@@ -1,6 +1,5 @@
 //! The gateway's table, as it is written in TOML. docs/meter-gateway.md explains each key.
 
-use iec62056_21::gateway::telecontrol::CounterGroup;
 use iec62056_21::gateway::{Code, PowerOfTen};
 use iec62056_21::{Address, Password};
 use meterwire_line::Duration;
@@ -9,6 +8,7 @@ use time::macros::format_description;
 use time::{Time, UtcOffset};
 use toml::Spanned;
 
+use crate::gateway::Group;
 use crate::iec62056::line_options::{LineOptions, from_text, seconds};
 
 #[derive(Deserialize)]
@@ -87,8 +87,8 @@ pub(super) struct Counter {
     pub(super) default_multiplier: Option<PowerOfTen>,
     #[serde(default, deserialize_with = "power_of_ten")]
     pub(super) unknown_multiplier: Option<PowerOfTen>,
-    #[serde(default, deserialize_with = "group")]
-    pub(super) group: CounterGroup,
+    #[serde(default)]
+    pub(super) group: Group,
     pub(super) archive: Option<u8>,
     pub(super) profile_channel: Option<u8>,
     pub(super) archive_ioa: Option<u32>,
@@ -140,13 +140,6 @@ fn power_of_ten<'de, D: Deserializer<'de>>(value: D) -> Result<Option<PowerOfTen
     let exponent = format!("{number:e}").strip_prefix("1e").and_then(|it| it.parse().ok());
     let error = || serde::de::Error::custom("expected a power of ten, such as 1000 or 0.01");
     Ok(Some(PowerOfTen::new(exponent.ok_or_else(error)?)))
-}
-
-fn group<'de, D: Deserializer<'de>>(value: D) -> Result<CounterGroup, D::Error> {
-    from_text(value, |text| match text.parse::<usize>() {
-        Ok(number @ 1..=4) => Ok(CounterGroup::ALL[number]),
-        _ => Err("expected a group from 1 to 4"),
-    })
 }
 
 fn utc_offset<'de, D: Deserializer<'de>>(value: D) -> Result<Option<UtcOffset>, D::Error> {
