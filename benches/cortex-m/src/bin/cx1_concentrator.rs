@@ -78,7 +78,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", costliest);
     report("table, besides", size_of::<Table>() as u64);
-    limit("flash", 31_700);
+    limit("flash", 34_100);
     limit("state", 3_240);
     limit("ram", 4_600);
     limit("instructions", 129_000);

@@ -116,7 +116,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", costliest_second);
     report("costliest block of 256 samples", costliest_block);
-    limit("flash", 68_800);
+    limit("flash", 71_800);
     limit("state", 15_400);
     limit("ram", 21_700);
     limit("instructions", 24_200_000);

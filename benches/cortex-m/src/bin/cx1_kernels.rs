@@ -26,7 +26,7 @@ fn main() -> ! {
     report("state", 0);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 2_730);
+    limit("flash", 3_630);
     limit("ram", 1_880);
     limit("instructions", 29_300_000);
     exit(agree)

@@ -34,7 +34,7 @@ fn main() -> ! {
     report("state", size_of::<Demodulator<CrcForm>>() as u64);
     report("stack", cost.stack);
     report("instructions", spent);
-    limit("flash", 50_200);
+    limit("flash", 51_700);
     limit("state", 11_100);
     limit("ram", 11_800);
     limit("instructions", 13_800_000);

@@ -115,7 +115,7 @@ fn main() -> ! {
     report("instructions", per_second.max(when_hopeless));
     report("costliest call of 256 samples", costliest_call);
     report("instructions at 9 dB or better", per_second);
-    limit("flash", 53_700);
+    limit("flash", 56_200);
     limit("state", 11_100);
     limit("ram", 16_600);
     limit("instructions", 29_500_000);

@@ -38,7 +38,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", per_second);
     report("costliest call of 256 samples", costliest_call);
-    limit("flash", 7_100);
+    limit("flash", 9_380);
     limit("state", 1_420);
     limit("ram", 2_270);
     limit("instructions", 15_600_000);

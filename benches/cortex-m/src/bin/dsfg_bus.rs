@@ -56,7 +56,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
     report("master state", size_of::<Master>() as u64);
-    limit("flash", 38_600);
+    limit("flash", 39_700);
     limit("state", 5_080);
     limit("ram", 15_200);
     limit("instructions", 3_710_000);

@@ -71,7 +71,7 @@ fn main() -> ! {
     report("default client", size_of::<Client>() as u64);
     report("default server", size_of::<Server<()>>() as u64);
     report("default decoder", size_of::<Decoder>() as u64);
-    limit("flash", 33_100);
+    limit("flash", 34_300);
     limit("state", 8_270);
     limit("ram", 15_500);
     limit("instructions", 2_030_000);

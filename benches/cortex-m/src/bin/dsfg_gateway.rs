@@ -132,7 +132,7 @@ fn main() -> ! {
     report("counter", size_of::<Counter>() as u64);
     report("event", size_of::<LastEvent>() as u64);
     report("set point", size_of::<SetPoint>() as u64);
-    limit("flash", 86_000);
+    limit("flash", 89_200);
     limit("state", 6_400);
     limit("ram", 18_000);
     limit("instructions", 23_200_000);

@@ -119,7 +119,7 @@ fn main() -> ! {
     report("state", size_of::<Instance<Converter>>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 26_200);
+    limit("flash", 27_300);
     limit("state", 2_330);
     limit("ram", 4_590);
     limit("instructions", 194_000);

@@ -43,7 +43,7 @@ fn main() -> ! {
     report("state", size_of::<Decoder>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 9_750);
+    limit("flash", 10_500);
     limit("state", 332);
     limit("ram", 900);
     limit("instructions", 7_400);

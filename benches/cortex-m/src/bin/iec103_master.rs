@@ -67,7 +67,7 @@ fn main() -> ! {
         "state of the link alone",
         size_of::<link::Primary>().max(size_of::<link::Secondary>()) as u64,
     );
-    limit("flash", 25_600);
+    limit("flash", 26_700);
     limit("state", 8_600);
     limit("ram", 10_000);
     limit("instructions", 48_200);

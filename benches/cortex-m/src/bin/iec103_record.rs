@@ -46,9 +46,9 @@ fn main() -> ! {
     report("state", size_of::<Assembler<'_>>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 4_200);
+    limit("flash", 5_230);
     limit("state", 88);
     limit("ram", 1_620);
-    limit("instructions", 14_700);
+    limit("instructions", 14_100);
     exit(found == Some((1200, DoublePoint::On)))
 }

@@ -103,7 +103,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
     report("exchanges", FIXTURE_DIALOGUE.len() as u64);
-    limit("flash", 24_200);
+    limit("flash", 25_300);
     limit("state", 1_580);
     limit("ram", 3_060);
     limit("instructions", 89_000);

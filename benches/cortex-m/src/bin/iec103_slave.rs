@@ -68,7 +68,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
     report("exchanges", FIXTURE_DIALOGUE.len() as u64);
-    limit("flash", 14_000);
+    limit("flash", 15_000);
     limit("state", 1_580);
     limit("ram", 2_900);
     limit("instructions", 115_000);

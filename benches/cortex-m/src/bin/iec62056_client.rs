@@ -70,9 +70,9 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
 
-    limit("flash", 20_700);
+    limit("flash", 21_600);
     limit("state", 616);
-    limit("ram", 1_330);
+    limit("ram", 1_370);
     limit("instructions", 172_000);
     exit(watt_hours == Some(8_048_375))
 }

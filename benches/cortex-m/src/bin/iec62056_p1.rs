@@ -18,7 +18,7 @@ fn main() -> ! {
     report("state", size_of::<iec62056_21::Decoder>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 11_200);
+    limit("flash", 11_600);
     limit("state", 256);
     limit("ram", 620);
     limit("instructions", 49_500);

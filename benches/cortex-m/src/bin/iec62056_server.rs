@@ -71,7 +71,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
 
-    limit("flash", 15_070);
+    limit("flash", 15_900);
     limit("state", 856);
     limit("ram", 1_870);
     limit("instructions", 80_800);

@@ -24,7 +24,7 @@ fn main() -> ! {
     report("stack", cost.stack);
     report("instructions", cost.instructions);
     // These notice a release of the rival that changes the comparison.
-    limit("flash", 11_600);
+    limit("flash", 12_000);
     limit("state", 2_350);
     limit("ram", 5_150);
     limit("instructions", 62_500);

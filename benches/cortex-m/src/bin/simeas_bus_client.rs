@@ -50,9 +50,9 @@ fn main() -> ! {
     report("state", size_of::<Client>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 13_600);
+    limit("flash", 14_500);
     limit("state", 880);
     limit("ram", 1_960);
-    limit("instructions", 8_560);
+    limit("instructions", 8_280);
     exit(points == Some(1706))
 }

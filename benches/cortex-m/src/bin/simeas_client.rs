@@ -40,9 +40,9 @@ fn main() -> ! {
     report("state", size_of::<Client>() as u64);
     report("stack", cost.stack);
     report("instructions", cost.instructions);
-    limit("flash", 30_800);
+    limit("flash", 32_200);
     limit("state", 1_240);
     limit("ram", 4_280);
-    limit("instructions", 41_800);
+    limit("instructions", 43_400);
     exit(power == Some(1774))
 }

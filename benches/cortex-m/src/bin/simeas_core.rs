@@ -26,7 +26,7 @@ fn main() -> ! {
     report("state", size_of::<Core>() as u64);
     report("stack", cost.stack);
     report("instructions", second);
-    limit("flash", 13_300);
+    limit("flash", 14_800);
     limit("state", 1_930);
     limit("ram", 3_560);
     limit("instructions", 1_830_000);

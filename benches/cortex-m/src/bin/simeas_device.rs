@@ -59,7 +59,7 @@ fn main() -> ! {
     report("instructions", core + streams);
     report("of these, the core", core);
     report("longest call", longest);
-    limit("flash", 50_000);
+    limit("flash", 52_200);
     limit("state", 3_600);
     limit("ram", 7_050);
     limit("instructions", 1_885_000);

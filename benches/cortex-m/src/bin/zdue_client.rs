@@ -71,7 +71,7 @@ fn main() -> ! {
     report("instructions", cost.instructions);
     limit("flash", 69_400);
     limit("state", 3_230);
-    limit("ram", 11_500);
+    limit("ram", 11_100);
     limit("instructions", 65_400);
     exit(result.is_some())
 }

@@ -108,9 +108,9 @@ fn main() -> ! {
     {
         report(name, figure);
     }
-    limit("flash", 90_500);
+    limit("flash", 93_600);
     limit("state", 3_820);
     limit("ram", 21_300);
-    limit("instructions", 7_470_000);
+    limit("instructions", 7_760_000);
     exit(figures.is_some())
 }

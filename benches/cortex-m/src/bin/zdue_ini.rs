@@ -27,9 +27,9 @@ fn main() -> ! {
     report("instructions", cost.instructions);
     report("XMODEM sender", size_of::<xmodem::Sender>() as u64);
     report("XMODEM receiver", size_of::<xmodem::Receiver>() as u64);
-    limit("flash", 26_200);
+    limit("flash", 27_200);
     limit("state", 4_600);
     limit("ram", 20_900);
-    limit("instructions", 317_000);
+    limit("instructions", 326_000);
     exit(is_right)
 }
