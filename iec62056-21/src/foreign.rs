@@ -57,7 +57,13 @@ impl Detector {
                 (None, [_, _, _, _, 0xDB, 8, .., 0x11..=0x7F, 0x30]) => Some(Format::EncryptedP1),
                 (None, [.., 0x1B, 0x1B, 0x1B, 0x1B]) => Some(Format::Sml),
                 (None, [.., 0x7E, 0xA0..=0xAF]) => Some(Format::DlmsInHdlc),
-                (None, [.., 0x68, len, again, 0x68]) if len == again => Some(Format::DlmsInMbus),
+                // 0x68 is `h`, so a printable length could be text. Then the control field must follow.
+                (None, [.., 0x68, len @ (..0x20 | 0x7F..), again, 0x68])
+                | (None, [.., 0x68, len, again, 0x68, 0x53 | 0x73])
+                    if len == again =>
+                {
+                    Some(Format::DlmsInMbus)
+                }
                 (found, _) => found,
             };
         }

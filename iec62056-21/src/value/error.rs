@@ -18,7 +18,7 @@ pub enum ValueError {
     /// A number has too many digits.
     #[error("the number is too large")]
     Overflow,
-    /// The unit is not a [`Unit`], so its multiplier is not known.
+    /// The unit is not a [`Unit`](super::Unit), so its multiplier is not known.
     #[error("unknown unit")]
     UnknownUnit,
     /// The text has none of the forms of a date or time.

@@ -167,11 +167,13 @@ fn keys_stay_out_of_debug_and_errors() {
 #[test]
 fn other_protocols_are_named() {
     let inside_hdlc = [&b"\x7e\xa0\x5a\xcf\x02\x23\x13"[..], &frame(1)].concat();
-    let cases: [(&[u8], _); 5] = [
+    let cases: [(&[u8], _); 7] = [
         (&frame(1), Some(Format::EncryptedP1)),
         (b"\0\x1b\x1b\x1b\x1b\x01\x01\x01\x01", Some(Format::Sml)),
         (&inside_hdlc, Some(Format::DlmsInHdlc)),
         (b"\x68\xfa\xfa\x68\x53\xff", Some(Format::DlmsInMbus)),
+        (b"\x68\x72\x72\x68\x53\xff", Some(Format::DlmsInMbus)),
+        (b"FORMT(hhhh:mm)", None),
         (&telegram(), None),
     ];
     for (bytes, format) in cases {
