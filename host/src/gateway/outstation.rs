@@ -13,6 +13,9 @@ use crate::port::Link;
 
 /// How long acknowledgements and measured values may wait to be saved.
 const SAVE_DELAY: Duration = Duration::from_secs(1);
+/// The thread stays awake so long after it had work. In a burst the centre's next acknowledgement
+/// comes sooner, and waking up for each would take longer than serving it.
+const AWAKE_TIME: Duration = Duration::from_micros(200);
 const OVERFLOW_NOTE_PAUSE: Duration = Duration::from_secs(10);
 
 /// A station of -104 or -101 with its ports.
@@ -36,6 +39,7 @@ impl Outstation<'_> {
     pub(super) fn run<'m>(mut self, links: &mut impl Links<'m>) {
         let mut taken = 0;
         let mut next_save = Instant::ZERO;
+        let mut awake_until = Instant::ZERO;
         let mut overflow = OverflowNotes { noted: links.queue().overflow(), next: Instant::ZERO };
         loop {
             let mut must_save = false;
@@ -60,7 +64,15 @@ impl Outstation<'_> {
                 self.commands.gateway_thread.unpark();
             }
             overflow.check(links.queue().overflow(), &self.notices);
-            sleep_until(Instant::earliest(deadline, self.state_file.as_ref().map(|_| next_save)));
+            let deadline = Instant::earliest(deadline, self.state_file.as_ref().map(|_| next_save));
+            let now = Link::now();
+            if deadline.is_some_and(|deadline| deadline <= now) {
+                awake_until = now + AWAKE_TIME;
+            } else if now < awake_until {
+                std::thread::yield_now();
+            } else {
+                sleep_until(deadline);
+            }
         }
     }
 
